@@ -1,0 +1,105 @@
+"""The fractional Dickey-Fuller regression."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from fracts.numerics._filters import weights
+from fracts.numerics._trends import difference_and_detrend, polynomial
+from fracts.numerics._types import Array
+
+# An estimated d1 is kept within these distances below d0.
+MIN_GAP, MAX_GAP = 0.02, 1.0
+
+
+class Form(NamedTuple):
+    """The null order, and the trend terms removed from the series or regressed on."""
+
+    d0: float
+    removed: int
+    regressed: int
+
+    @property
+    def search_bounds(self) -> tuple[float, float]:
+        """The range in which d is estimated, before it is trimmed to give d1."""
+        return self.d0 - 1.7, self.d0 + 1.0
+
+    def difference(self, y: Array, d: float | Array) -> Array:
+        """Return the differences of order d that enter the regression."""
+        return difference_and_detrend(y, d, self.removed)
+
+
+def design(response: Array, levels: Array, lags: int, terms: int) -> Array:
+    """Stack as rows the trend terms, lagged ``levels``, lagged responses, response.
+
+    ``levels`` has one row for each candidate d1. The first response is left out: it
+    holds the initial level, not a change.
+    """
+    nobs = response.shape[-1]
+    rows = nobs - 1 - lags
+    trend = np.broadcast_to(
+        polynomial(rows, terms), (*response.shape[:-1], terms, rows)
+    )
+    shifted = np.lib.stride_tricks.sliding_window_view(response[..., 1:], rows, axis=-1)
+    lagged, current = shifted[..., -2::-1, :], shifted[..., -1:, :]
+    return np.concatenate([trend, levels[..., lags:-1], lagged, current], axis=-2)
+
+
+def default_max_lags(nobs: int, form: Form) -> int:
+    """Return Schwert's rule, as statsmodels' adfuller rounds it."""
+    return min(math.ceil(12 * (nobs / 100) ** 0.25), most_lags(nobs, form))
+
+
+def most_lags(nobs: int, form: Form) -> int:
+    """Return the most lags that leave the regression a degree of freedom."""
+    terms = form.removed + form.regressed
+    return min(nobs // 2 - terms - 1, (nobs - terms - 3) // 2)
+
+
+def select_lags(y: Array, form: Form, max_lags: int) -> dict[str, Array]:
+    """Return the lags that AIC and BIC choose in the regression with d1 = d0 - 1.
+
+    With d1 near d0 the regressor stands in for the first lag: the criteria would drop
+    that lag, and the test would read short-run correlation as mean reversion.
+    """
+    response = form.difference(y, form.d0)
+    level = form.difference(y, np.array([form.d0 - 1]))
+    rows = design(response, level, max_lags, form.regressed)
+    # The factor's last row splits the response's sum of squares among the regressors.
+    parts = np.linalg.cholesky(_gram(rows))[..., -1, form.regressed + 1 :] ** 2
+    ssr = np.cumsum(parts[..., ::-1], axis=-1)[..., ::-1]
+    count = rows.shape[-1]
+    return {
+        name: (count * np.log(ssr) + penalty * np.arange(max_lags + 1)).argmin(axis=-1)
+        for name, penalty in (("aic", 2.0), ("bic", math.log(count)))
+    }
+
+
+def coefficients(
+    response: Array, levels: Array, lags: int, terms: int
+) -> tuple[Array, Array]:
+    """Return phi and its t-ratio for each row of ``levels``."""
+    rows = design(response, levels, lags, terms)
+    gram = _gram(rows)
+    tested = np.r_[terms + np.arange(levels.shape[-2]), rows.shape[-2] - 1]
+    others = np.setdiff1d(np.arange(rows.shape[-2]), tested)
+    cross = gram[..., others[:, None], tested]
+    fitted = np.linalg.solve(gram[..., others[:, None], others], cross)
+    partial = gram[..., tested[:, None], tested] - cross.swapaxes(-1, -2) @ fitted
+    szz = np.diagonal(partial, axis1=-2, axis2=-1)[..., :-1]
+    phi = partial[..., -1, :-1] / szz
+    ssr = partial[..., -1, -1:] - phi**2 * szz
+    return phi, phi * np.sqrt(szz * (rows.shape[-1] - len(others) - 1) / ssr)
+
+
+def coefficient_scale(nobs: int, gap: float | Array) -> Array:
+    """Return the root of the regressor's expected sum of squares under the null.
+
+    Unlike the rates of the limit theory, this scale of phi is smooth in the gap.
+    """
+    return np.sqrt(weights(-gap, nobs - 1) ** 2 @ np.arange(nobs - 1.0, 0, -1))
+
+
+def _gram(rows: Array) -> Array:
+    return rows @ rows.swapaxes(-1, -2)

@@ -1,0 +1,48 @@
+"""The discrete Fourier transform, in the convention exp(+i lambda t), t = 1..n."""
+
+import numpy as np
+from scipy import fft
+
+from fracts.numerics._types import Array
+
+
+def frequencies(nobs: int, m: int) -> Array:
+    """Return the Fourier frequencies 2 pi j / nobs for j = 1..m."""
+    return np.arange(1, m + 1) * (2 * np.pi / nobs)
+
+
+def dft(x: Array, m: int) -> Array:
+    """Return (2 pi n)^(-1/2) sum_t x_t exp(i lambda_j t) for j = 1..m."""
+    nobs = x.shape[-1]
+    # The mean belongs to frequency zero; left in, its rounding error reaches the rest.
+    transform = fft.rfft(x - x.mean(axis=-1, keepdims=True))[..., 1 : m + 1]
+    # SciPy's transform has the opposite sign and counts time from zero.
+    shift = np.exp(1j * frequencies(nobs, m))
+    return transform.conj() * (shift / np.sqrt(2 * np.pi * nobs))
+
+
+def power(transform: Array) -> Array:
+    """Return the squared modulus."""
+    return transform.real**2 + transform.imag**2
+
+
+def periodogram(x: Array, m: int) -> Array:
+    """Return the periodogram at j = 1..m."""
+    return power(dft(x, m))
+
+
+def dft_of_differences(transform: Array, x: Array) -> Array:
+    """Return the DFT of the differences of x from the DFT of x, without an FFT.
+
+    The unobserved first difference is set to the mean of the others, so that a drift
+    has no effect.
+    """
+    nobs = x.shape[-1]
+    z = np.exp(1j * frequencies(nobs, transform.shape[-1]))
+    span = (x[..., -1:] - x[..., :1]) * nobs / (nobs - 1)
+    return (1 - z) * transform + z * span / np.sqrt(2 * np.pi * nobs)
+
+
+def difference_transfer(lam: Array, d: float | Array) -> Array:
+    """Return the factor by which (1 - L)^d multiplies a stationary series' DFT."""
+    return (1 - np.exp(1j * lam)) ** d

@@ -1,0 +1,174 @@
+"""Minimum distance estimation of ARFIMA models from residual autocorrelations."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy import linalg, optimize, signal
+from statsmodels.tsa.statespace import tools
+
+from fracts.numerics._correlation import autocovariances
+from fracts.numerics._filters import weights
+from fracts.numerics._trends import difference_and_detrend
+from fracts.numerics._types import Array
+
+GRID_STEP = 0.1
+# Minima fit equally well if their ranks, on a chi-squared scale, differ by less.
+_TIE = 4.0
+
+
+class Solution(NamedTuple):
+    """A local minimum of the criterion."""
+
+    d: float
+    ar: Array
+    ma: Array
+    criterion: float
+    sigma2: float
+    converged: bool
+
+
+def default_nlags(nobs: int, order: int) -> int:
+    """Return floor(nobs^(1/4)), raised to tell d from ``order`` ARMA terms."""
+    root = math.isqrt(nobs)
+    if order == 0:
+        return math.isqrt(root)
+    return max(min(root // 2, 40), 2 * order + 1)
+
+
+def grid(bounds: tuple[float, float]) -> Array:
+    """Return the values of d on which minima are first sought."""
+    steps = max(round((bounds[1] - bounds[0]) / GRID_STEP), 2)
+    return np.linspace(*bounds, steps + 1)
+
+
+def residuals(y: Array, d: float, ar: Array, ma: Array, terms: int) -> Array:
+    """Return the innovations that the parameters imply, starting from zeros."""
+    filtered = difference_and_detrend(y, d, terms)
+    return signal.lfilter(np.r_[1.0, -ar], np.r_[1.0, ma], filtered)
+
+
+def _profile(acf: Array, p: int, nlags: int) -> tuple[Array, Array, Array]:
+    """Return the criterion, coefficients and variance of a Yule-Walker AR(p) fit.
+
+    ``acf`` holds autocovariances of the differenced series up to lag nlags + p.
+    """
+    ar = np.zeros((*acf.shape[:-1], p))
+    variance = acf[..., 0]
+    for j in range(p):
+        known = ar[..., :j]
+        partial = (acf[..., j + 1] - (known * acf[..., j:0:-1]).sum(-1)) / variance
+        ar[..., :j] = known - partial[..., None] * known[..., ::-1]
+        ar[..., j] = partial
+        variance = variance * (1 - partial**2)
+    lag_polynomial = np.concatenate([np.ones((*ar.shape[:-1], 1)), -ar], axis=-1)
+    cov = acf[..., np.abs(np.arange(-p, nlags + p + 1))]
+    for coefficients in (lag_polynomial, lag_polynomial[..., ::-1]):
+        windows = np.lib.stride_tricks.sliding_window_view(cov, p + 1, axis=-1)
+        cov = np.einsum("...ka,...a->...k", windows, coefficients)
+    return ((cov[..., 1:] / cov[..., :1]) ** 2).sum(-1), ar, variance
+
+
+def approximate(acf: Array, d_grid: Array, p: int, nlags: int, nobs: int) -> Array:
+    """Return d for a batch of ARFIMA(p, d, 0) fits, interpolated on the profile."""
+    criterion, ar, sigma2 = _profile(acf, p, nlags)
+    rank = _rank(sigma2, 1 - ar.sum(-1), nobs)
+    best = np.where(_is_local_minimum(criterion), rank, np.inf).argmin(axis=-1)
+    middle = np.clip(best, 1, len(d_grid) - 2)
+    around = np.take_along_axis(criterion, middle[..., None] + np.arange(-1, 2), -1)
+    left, centre, right = np.moveaxis(around, -1, 0)
+    offset = (left - right) / np.maximum(2 * (left - 2 * centre + right), 1e-300)
+    return d_grid[best] + np.where(best == middle, offset, 0) * (d_grid[1] - d_grid[0])
+
+
+def minimise(
+    y: Array, p: int, q: int, terms: int, nlags: int, bounds: tuple[float, float]
+) -> list[Solution]:
+    """Return the estimate, followed by any other minima that fit as well."""
+    d_grid = grid(bounds)
+    # A long series takes the grid in pieces, to bound memory.
+    pieces = np.array_split(d_grid, min(len(y) // 5000 + 1, len(d_grid)))
+    acf = np.concatenate(
+        [
+            autocovariances(difference_and_detrend(y, d, terms), nlags + p)
+            for d in pieces
+        ]
+    )
+    criterion, ar, sigma2 = _profile(acf, p, nlags)
+    if q:
+        # The profile knows no MA part, so its minima are no guide.
+        starts = np.arange(2, len(d_grid) - 1, 4) if len(d_grid) > 3 else np.array([1])
+    else:
+        starts = np.flatnonzero(_is_local_minimum(criterion))
+        starts = starts[np.argsort(sigma2[starts])[:4]]
+    found = [
+        _descend(y, float(d_grid[i]), ar[i], q, terms, nlags, bounds) for i in starts
+    ]
+    gain = np.array([(1 - s.ar.sum()) / max(1 + s.ma.sum(), 1e-300) for s in found])
+    rank = _rank(np.array([s.sigma2 for s in found]), gain, len(y))
+    kept: list[Solution] = []
+    for i in np.argsort(rank):
+        distinct = all(abs(found[i].d - s.d) > GRID_STEP for s in kept)
+        if distinct and rank[i] <= rank.min() + _TIE:
+            kept.append(found[i])
+    return kept
+
+
+def information(ar: Array, ma: Array, nlags: int) -> Array:
+    """Return J'J, J being the derivative of the autocorrelations in (d, ar, ma)."""
+    impulse = weights(0.0, nlags)
+    blocks = [1 / np.arange(1.0, nlags + 1)[:, None]]
+    for polynomial in (-ar, ma):
+        response = signal.lfilter([1.0], np.r_[1.0, polynomial], impulse)
+        blocks.append(linalg.toeplitz(response, np.zeros(nlags))[:, : len(polynomial)])
+    jacobian = np.hstack(blocks)
+    return jacobian.T @ jacobian
+
+
+def _is_local_minimum(criterion: Array) -> Array:
+    rises = np.diff(criterion, prepend=np.inf, append=np.inf) > 0
+    return ~rises[..., :-1] & rises[..., 1:]
+
+
+def _rank(sigma2: Array, gain: Array, nobs: int) -> Array:
+    """Score local minima, lowest best, from the ARMA part's gain at frequency zero.
+
+    An AR or MA root near one imitates a whole difference, so the criterion often has
+    a second minimum near d - 1 or d + 1 that only chance puts below the true one. The
+    residual variance sees lags that the criterion does not, and the bounded penalty
+    settles near ties against the imitation.
+    """
+    return nobs * np.log(sigma2) + 3 * np.abs(np.log(np.clip(gain, 1e-3, 1e3)))
+
+
+def _descend(
+    y: Array,
+    d: float,
+    ar: Array,
+    q: int,
+    terms: int,
+    nlags: int,
+    bounds: tuple[float, float],
+) -> Solution:
+    p = len(ar)
+
+    def unpack(x: Array) -> tuple[float, Array, Array]:
+        return float(x[0]), _stationary(x[1 : p + 1]), -_stationary(x[p + 1 :])
+
+    def distance(x: Array) -> Array:
+        acf = autocovariances(residuals(y, *unpack(x), terms), nlags)
+        return acf[1:] / acf[0]
+
+    free = tools.unconstrain_stationary_univariate(ar) if p else ar
+    # 50 is a partial autocorrelation of 0.9998: beyond it the search only drifts.
+    limits = np.array([bounds, *[(-50.0, 50.0)] * (p + q)]).T
+    start = np.clip(np.r_[d, free, np.zeros(q)], limits[0] + 1e-3, limits[1] - 1e-3)
+    found = optimize.least_squares(
+        distance, start, bounds=limits, xtol=1e-10, ftol=1e-12, gtol=1e-12
+    )
+    sigma2 = float(np.mean(residuals(y, *unpack(found.x), terms) ** 2))
+    return Solution(*unpack(found.x), 2 * found.cost, sigma2, found.success)
+
+
+def _stationary(free: Array) -> Array:
+    return tools.constrain_stationary_univariate(free) if len(free) else free

@@ -1,0 +1,37 @@
+"""Polynomial trends, and their removal from fractionally differenced series."""
+
+import numpy as np
+
+from fracts.numerics._filters import convolve, weights
+from fracts.numerics._types import Array
+
+
+def polynomial(nobs: int, terms: int) -> Array:
+    """Return the rows 1, t, t^2, ... for t = 1..nobs."""
+    return np.arange(1.0, nobs + 1) ** np.arange(terms)[:, None]
+
+
+def detrend(x: Array, terms: int) -> Array:
+    """Return the residuals of least squares on a polynomial with ``terms`` terms."""
+    return _project_out(x, polynomial(x.shape[-1], terms))
+
+
+def difference_and_detrend(y: Array, d: float | Array, terms: int) -> Array:
+    """Return (1 - L)^d y less its projection on the equally filtered polynomial.
+
+    The result does not change when such a polynomial is added to y. A vector d
+    adds an axis before time.
+    """
+    orders = np.asarray(d, dtype=float)
+    nobs = y.shape[-1]
+    filtered = convolve(y[..., None, :] if orders.ndim else y, weights(orders, nobs))
+    # Repeated sums of a unit impulse span the polynomials, so no filtering is needed.
+    basis = weights(orders[..., None] - np.arange(1, terms + 1), nobs)
+    return _project_out(filtered, basis)
+
+
+def _project_out(x: Array, basis: Array) -> Array:
+    if basis.shape[-2] == 0:
+        return x
+    q = np.linalg.qr(basis.swapaxes(-1, -2))[0]
+    return x - (x[..., None, :] @ q @ q.swapaxes(-1, -2))[..., 0, :]
