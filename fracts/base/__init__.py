@@ -1,0 +1,1 @@
+"""Input checks, model and results bases, summaries and storage."""

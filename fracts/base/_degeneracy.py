@@ -1,0 +1,37 @@
+"""Checks that something random is left to estimate from."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from fracts.numerics._types import Array
+
+# Variation below this share of a series' magnitude is rounding error.
+ROUNDING = 1e-12
+
+
+def rescale(x: Array) -> tuple[Array, Array]:
+    """Return x with magnitude near one along time, and the divisor.
+
+    Squares then neither overflow nor vanish. A power of two loses no digits.
+    """
+    scale = np.ldexp(0.5, np.frexp(np.abs(x).max(axis=-1))[1])
+    return x / scale[..., None], scale
+
+
+def nothing_random(reason: str) -> ValueError:
+    """Return the error for data without noise."""
+    return ValueError(f"{reason}, so nothing random is left to estimate from.")
+
+
+def require_variation(x: Array, reason: str) -> None:
+    """Refuse a constant that was computed from rescaled data."""
+    if np.ptp(x) <= ROUNDING:
+        raise nothing_random(reason)
+
+
+def collinear(rows: Array, names: Sequence[str]) -> list[str]:
+    """Return the names of rows, of length one or less, that depend on one another."""
+    eigenvalues, vectors = np.linalg.eigh(rows @ rows.T)
+    weight = np.abs(vectors[:, eigenvalues < 1e-14]).sum(axis=1)
+    return [name for name, w in zip(names, weight, strict=True) if w > 1e-4]

@@ -1,0 +1,152 @@
+"""What an index says about the order and spacing of observations."""
+
+import datetime
+import re
+
+import numpy as np
+import pandas as pd
+
+from fracts.numerics._types import Array
+
+# Layouts of dates left as text, in the order in which they are tried.
+_DATE_FORMATS = (
+    "ISO8601",
+    *(f.replace("/", s) for f in ("%m/%d/%Y", "%d/%m/%Y", "%m/%Y") for s in "/.-"),
+    *("%m/%d/%y", "%d/%m/%y", "%d-%b-%Y", "%d %b %Y", "%b %d, %Y", "%b %Y", "%YM%m"),
+)
+
+
+def show(label: object) -> str:
+    """Return a label as users write it."""
+    if isinstance(label, datetime.datetime) and not pd.isna(label):
+        return str(label.date() if label.time() == datetime.time() else label)
+    if isinstance(label, tuple):
+        return "/".join(map(show, label))
+    return str(label).removesuffix(".0")
+
+
+def locate(index: pd.Index | None, row: int | np.integer) -> str:
+    """Name a row by its label, or by its position if there is none."""
+    return f"position {row}" if index is None else show(index[row])
+
+
+def require_same(first: pd.Index, second: pd.Index, names: str) -> None:
+    """Raise an error that says how two indexes differ, if they do."""
+    if first.equals(second):
+        return
+    if len(first) != len(second):
+        how = " against ".join(
+            f"{len(i)} rows"
+            + (f" from {show(i[0])} to {show(i[-1])}" if len(i) else "")
+            for i in (first, second)
+        )
+    elif set(first) == set(second):
+        how = "the same labels in another order"
+    else:
+        row = next((i for i in range(len(first)) if first[i] != second[i]), 0)
+        how = f"{first[row]!r} against {second[row]!r} at position {row}"
+    raise ValueError(
+        f"{names} have different indexes: {how}. Align them first, for example with "
+        "pandas.concat([y, x], axis=1)."
+    )
+
+
+def times(index: pd.Index) -> pd.Index | None:
+    """Return the index as dates, periods or years; None if it tells no time."""
+    if isinstance(index, pd.DatetimeIndex | pd.PeriodIndex):
+        return index
+    if isinstance(index, pd.MultiIndex):
+        levels = [index.get_level_values(i) for i in range(index.nlevels)]
+        dated = [x for x in levels if isinstance(x, pd.DatetimeIndex | pd.PeriodIndex)]
+        return dated[0] if dated else None
+    if index.dtype.kind in "iuf":
+        # Row numbers fall or jump after a frame is sorted by a date column. Only
+        # numbers that were made the index by name, or that read as years, are times.
+        years = len(index) > 0 and index.min() >= 500 and index.max() <= 3000
+        return index if years or index.name is not None else None
+    return _parse(index)
+
+
+def is_reversed(when: pd.Index, index: pd.Index, argument: str) -> bool:
+    """Say whether time runs backwards; refuse labels that are in no order."""
+    if when.hasnans:
+        row = np.flatnonzero(when.isna())[0]
+        raise ValueError(f"{argument} has no date at position {row}.")
+    if not when.is_unique:
+        twice = index[when.duplicated()][0]
+        raise ValueError(f"{argument} has the date {show(twice)} more than once.")
+    if when.is_monotonic_increasing or when.is_monotonic_decreasing:
+        return not when.is_monotonic_increasing
+    rises = np.asarray(when[1:] > when[:-1])
+    row = np.flatnonzero(rises != (rises.mean() >= 0.5))[0]
+    raise ValueError(
+        f"The dates of {argument} are out of order: {show(index[row + 1])} follows "
+        f"{show(index[row])}. Check that they were parsed rightly (dayfirst=), then "
+        "call sort_index()."
+    )
+
+
+def first_gap(when: pd.Index) -> int | None:
+    """Return the row after which rising times first skip a period, if there is one."""
+    if len(when) < 3:
+        return None
+    if isinstance(when, pd.PeriodIndex):
+        steps = np.diff(when.asi8)
+        daily = when.freqstr[0] in "DB" or when.freqstr in ("h", "H", "min", "T", "s")
+        skips = _skips(steps, 31 if daily else 0)
+    elif isinstance(when, pd.DatetimeIndex):
+        if when.freq is not None:
+            return None
+        days = np.diff(when.values) / np.timedelta64(1, "D")
+        # Weekends and holidays are no gaps in daily data; a lost month is one.
+        skips = _skips(days, 31 if np.median(days) < 6 else 0)
+    else:
+        skips = _skips(np.diff(_count_periods(when.to_numpy(dtype=float))), 0)
+    return int(skips.argmax()) if skips.any() else None
+
+
+def _skips(steps: Array, tolerated: float) -> Array:
+    # Calendar months differ in length, but never by this much.
+    return steps > max(1.7 * np.median(steps), tolerated)
+
+
+def _count_periods(labels: Array) -> Array:
+    """Count months for labels such as 197401, quarters for 19741, days for 19740131."""
+    if 1e7 <= labels[0] < 3e7:
+        year, rest = np.divmod(labels, 10_000)
+        days = 365 * year + 30.4 * (rest // 100) + rest % 100
+        # As for dates, daily data skip only where a month is lost.
+        return days if np.median(np.diff(days)) >= 6 else np.arange(len(labels))
+    for base, periods in ((100, 12), (10, 4)):
+        year, period = np.divmod(labels, base)
+        if year[0] >= 1000 and period.min() >= 1 and period.max() <= periods:
+            return year * periods + period
+    return labels
+
+
+def _parse(index: pd.Index) -> pd.Index | None:
+    """Read labels that are dates held as text or objects."""
+    present = index.dropna()
+    if not len(present):
+        return None
+    if isinstance(present[0], datetime.date):
+        return pd.to_datetime(index, utc=True)
+    text = index.astype(object).map(lambda x: x.strip() if isinstance(x, str) else x)
+    if re.fullmatch(r"\d{4}[ -]?[Qq][1-4]", str(present[0]).strip()):
+        quarters = text.str.replace(r"[ -]?[Qq]", "", regex=True)
+        numbers = pd.to_numeric(quarters, errors="coerce")
+        return numbers if numbers.notna().sum() == len(present) else None
+    readings = []
+    for layout in _DATE_FORMATS if isinstance(present[0], str) else ():
+        try:
+            readings.append(pd.to_datetime(text, format=layout, utc=True))
+        except (TypeError, ValueError):
+            continue
+    # 01/02/2024 has two readings: take the one in order with the most even spacing.
+    return min(readings, key=_irregularity, default=None)
+
+
+def _irregularity(dates: pd.DatetimeIndex) -> tuple[bool, float]:
+    dates = dates.dropna()
+    ordered = dates.is_monotonic_increasing or dates.is_monotonic_decreasing
+    return not ordered, np.abs(np.diff(dates.asi8)).max(initial=0)

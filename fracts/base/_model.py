@@ -1,0 +1,97 @@
+"""The base class of every model and test."""
+
+from typing import Any, TypeVar
+
+import pandas as pd
+from statsmodels.base import model
+
+from fracts.base import _sample, _storage
+from fracts.base._options import named_keywords
+from fracts.base._sample import Missing, Sample
+from fracts.numerics._types import Array
+
+_M = TypeVar("_M", bound="Model")
+
+
+class Model(model.Model):
+    """A statsmodels model over a checked copy of the data."""
+
+    endog: Any
+    exog: Any
+
+    def _attach(self, sample: Sample, names: list[str]) -> None:
+        """Hand the sample to statsmodels; ``names`` label the parameters."""
+        sample.values.flags.writeable = False
+        self._sample = sample
+        endog: Any = sample.values[:, 0]
+        exog: Any = sample.values[:, 1:] if len(sample.names) > 1 else None
+        if sample.labels is not None:
+            endog = pd.Series(endog, sample.labels, name=sample.names[0], copy=False)
+            if exog is not None:
+                exog = pd.DataFrame(exog, sample.labels, sample.names[1:], copy=False)
+        model.Model.__init__(self, endog, exog, hasconst=False)
+        self.data.ynames, self.data.xnames = sample.names[0], list(names)
+        self.nobs = len(sample.values)
+        if not self.nobs:
+            self.endog = self.exog = None
+
+    @classmethod
+    def _from_sample(cls: type[_M], sample: Sample, names: list[str]) -> _M:
+        new = cls.__new__(cls)
+        new._attach(sample, names)
+        return new
+
+    def _with_names(self: _M, names: list[str]) -> _M:
+        """Return a model with these parameter names; earlier results keep theirs."""
+        return (
+            self if names == self.exog_names else self._from_sample(self._sample, names)
+        )
+
+    def _without_data(self: _M) -> _M:
+        sample = self._sample
+        labels = None if sample.labels is None else pd.RangeIndex(0)
+        empty = sample._replace(values=sample.values[:0].copy(), labels=labels)
+        return self._from_sample(empty, self.exog_names)
+
+    def _columns(self, needed: int) -> Array:
+        """Return the series as rows, if they have the observations needed."""
+        if not self.nobs:
+            raise ValueError("The data of this model were removed by remove_data().")
+        if self.nobs < needed:
+            raise ValueError(
+                f"endog {self.endog_names!r} is too short: {type(self).__name__} needs "
+                f"at least {needed} observations with these options, not {self.nobs}."
+            )
+        return self._sample.values.T
+
+    def _state(self) -> dict[str, Any]:
+        sample = self._sample._asdict()
+        sample["labels"] = _storage.encode_labels(sample["labels"])
+        return {"sample": sample, "names": self.exog_names}
+
+    @classmethod
+    def _from_state(cls: type[_M], state: dict[str, Any]) -> _M:
+        labels = _storage.decode_labels(state["sample"]["labels"])
+        sample = Sample(**state["sample"] | {"labels": labels})
+        return cls._from_sample(sample, state["names"])
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _storage.reduce(self)
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__}: {self.endog_names}, nobs={self.nobs}>"
+
+
+class UnivariateModel(Model):
+    """A model of one series."""
+
+    @named_keywords
+    def __init__(self, endog: Any, *, missing: Missing = "trim") -> None:
+        self._attach(_sample.univariate(endog, missing), ["d"])
+
+    @classmethod
+    def from_formula(cls, *args: Any, **kwargs: Any) -> Any:
+        """Refuse a formula, since the model has no regressors."""
+        raise TypeError(
+            f"{cls.__name__} takes no formula: write {cls.__name__}(data['y'])."
+        )

@@ -1,0 +1,112 @@
+"""Checks of the options that users pass."""
+
+import functools
+import inspect
+import math
+import numbers
+from collections.abc import Callable, Collection
+from typing import Any, Literal, ParamSpec, TypeAlias, TypeVar
+
+_P = ParamSpec("_P")
+_R = TypeVar("_R")
+
+Trend: TypeAlias = Literal["n", "c", "ct", "ctt"]
+# By the number of polynomial terms.
+TRENDS = ("n", "c", "ct", "ctt")
+TREND_WORDS = ("none", "level", "level and drift", "level and quadratic trend")
+
+
+class _KeywordError(TypeError, ValueError):
+    """Python calls an unknown keyword a TypeError, statsmodels a ValueError."""
+
+
+def named_keywords(function: Callable[_P, _R]) -> Callable[_P, _R]:
+    """Make a misspelt keyword raise an error that lists the right ones."""
+    known = [
+        p for p in inspect.signature(function).parameters if p not in ("self", "cls")
+    ]
+
+    @functools.wraps(function)
+    def checked(*args: _P.args, **kwargs: _P.kwargs) -> _R:
+        for name in kwargs:
+            if name not in known:
+                raise _KeywordError(
+                    f"{function.__qualname__}() has no keyword {name!r}; "
+                    f"it takes {', '.join(known)}."
+                )
+        return function(*args, **kwargs)
+
+    return checked
+
+
+def choice(name: str, value: Any, choices: Collection[str]) -> str:
+    """Return ``value`` if it is one of the choices."""
+    if not isinstance(value, str) or value not in choices:
+        listed = ", ".join(map(repr, choices))
+        raise ValueError(f"{name} must be one of {listed}; got {value!r}.")
+    return value
+
+
+def number(name: str, value: Any) -> float:
+    """Return ``value`` as a finite float."""
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        raise TypeError(f"{name} must be a number; got {value!r}.")
+    if not math.isfinite(value):
+        raise ValueError(f"{name} must be finite; got {value!r}.")
+    return float(value)
+
+
+def integer(name: str, value: Any, low: int, high: int | None = None) -> int:
+    """Return ``value`` as a whole number from ``low`` to ``high``."""
+    size = number(name, value)
+    if size != int(size) or size < low or (high is not None and size > high):
+        allowed = f"of at least {low}" if high is None else f"from {low} to {high}"
+        raise ValueError(f"{name} must be a whole number {allowed}; got {value!r}.")
+    return int(size)
+
+
+def significance(alpha: Any) -> float:
+    """Return a significance level."""
+    if not 0 < number("alpha", alpha) < 1:
+        raise ValueError(f"alpha must lie between 0 and 1; got {alpha!r}.")
+    return float(alpha)
+
+
+def interval(name: str, value: Any) -> tuple[float, float]:
+    """Return a pair of rising numbers."""
+    try:
+        low, high = value
+    except (TypeError, ValueError):
+        raise ValueError(f"{name} must be a pair (low, high); got {value!r}.") from None
+    if not number(name, low) < number(name, high):
+        raise ValueError(f"{name} must have low < high; got {value!r}.")
+    return float(low), float(high)
+
+
+def trend_terms(trend: Any) -> int:
+    """Return the number of polynomial terms in a trend."""
+    return TRENDS.index(choice("trend", trend, TRENDS))
+
+
+def power_rule(nobs: int, exponent: float) -> int:
+    """Return floor(nobs^exponent), which rounding must not push below a whole power."""
+    return math.floor(nobs**exponent * (1 + 1e-12))
+
+
+def bandwidth(value: Any, default: float, nobs: int, low: int, high: int) -> int:
+    """Return the highest Fourier index that a count or an exponent asks for."""
+    allowed = f"a number of frequencies from {low} to {high}"
+    if isinstance(value, str):
+        raise ValueError(
+            f"bandwidth must be {allowed} or an exponent between 0 and 1; "
+            f"got {value!r}."
+        )
+    given = default if value is None else number("bandwidth", value)
+    m = power_rule(nobs, given) if 0 < given < 1 else math.floor(given)
+    if not low <= m <= high:
+        asked = f"The default bandwidth, n^{default}," if value is None else None
+        raise ValueError(
+            f"{asked or f'bandwidth={value}'} gives m = {m}, but with {nobs} "
+            f"observations and these options it must give {allowed} (at most n/2)."
+        )
+    return m

@@ -1,0 +1,185 @@
+"""The base classes of regressions and of their results."""
+
+from typing import Any, TypeVar
+
+import numpy as np
+import pandas as pd
+import patsy
+
+from fracts.base import _formula, _sample
+from fracts.base._degeneracy import ROUNDING, collinear, require_variation, rescale
+from fracts.base._model import Model
+from fracts.base._options import named_keywords
+from fracts.base._results import Results
+from fracts.base._sample import Missing, Sample
+from fracts.base._values import Columns, as_columns, name_of
+from fracts.numerics._types import Array
+
+_M = TypeVar("_M", bound="RegressionModel")
+
+
+class RegressionModel(Model):
+    """A model of one series on regressors, of which one may be constant."""
+
+    _regressors: _formula.Regressors | None = None
+
+    @named_keywords
+    def __init__(self, endog: Any, exog: Any, *, missing: Missing = "trim") -> None:
+        self._accept(_sample.regression(endog, exog, missing))
+
+    @classmethod
+    @named_keywords
+    def from_formula(
+        cls: type[_M],
+        formula: str,
+        data: Any,
+        subset: Any = None,
+        *,
+        missing: Missing = "trim",
+        eval_env: int = 0,
+    ) -> _M:
+        """Create the model from a patsy formula.
+
+        Parameters
+        ----------
+        formula : str
+            Such as ``"np.log(c) ~ np.log(y) + C(regime)"``. It has an intercept unless
+            it ends in ``- 1``.
+        data : DataFrame or dict
+            The series, indexed by time.
+        subset : array_like, optional
+            The rows to use, as a mask or as labels.
+        missing : {"trim", "raise", "drop"}
+            Drop missing rows at the ends only, nowhere, or everywhere.
+        eval_env : int
+            How many frames above the caller to look for names that are not in data.
+
+        Returns
+        -------
+        model
+            The model, ready to fit.
+        """
+        # Two frames up, past the keyword check, is the caller.
+        scope = patsy.EvalEnvironment.capture(eval_env, reference=2).namespace
+        new = cls.__new__(cls)
+        sample, new._regressors = _formula.evaluate(
+            formula, data, subset, missing, scope
+        )
+        new._accept(sample)
+        return new
+
+    @property
+    def formula(self) -> str:
+        """The formula, for a model that was created from one."""
+        if self._regressors is None:
+            raise AttributeError("This model was not created from a formula.")
+        return self._regressors.text
+
+    def _accept(self, sample: Sample) -> None:
+        """Attach a sample whose regressors can be told apart."""
+        self._attach(sample, sample.names[1:])
+        names = np.array(self.exog_names)
+        columns = rescale(self._columns(len(names) + 2))[0]
+        require_variation(columns[0], f"endog {self.endog_names!r} is constant")
+        constant = self._constant
+        if constant.sum() > 1 or not self.exog[0, constant].all():
+            raise ValueError(
+                f"exog columns {names[constant].tolist()} are constant. At most one "
+                "may be, as the intercept, and it must not be zero."
+            )
+        if constant.all():
+            raise ValueError("exog needs a column that is not constant.")
+        x = columns[1:][~constant]
+        x = x - x.mean(axis=1, keepdims=True)
+        x /= np.linalg.norm(x, axis=1, keepdims=True)
+        dependent = collinear(x, names[~constant].tolist())
+        if dependent:
+            raise ValueError(
+                f"exog columns {dependent} are collinear, with one another or with a "
+                "constant. Drop one of them."
+            )
+
+    def _attach(self, sample: Sample, names: list[str]) -> None:
+        super()._attach(sample, names)
+        self._constant = np.zeros(len(names), dtype=bool)
+        if self.nobs:
+            spread = np.ptp(self.exog, axis=0)
+            self._constant = spread <= ROUNDING * np.abs(self.exog[0])
+        self.k_constant = int(self._constant.sum())
+
+    def predict(self, params: Any, exog: Any = None) -> Array:
+        """Return ``exog @ params``, by default for the estimation sample."""
+        regressors = self._columns(1)[1:].T if exog is None else np.asarray(exog)
+        return regressors @ np.asarray(params)
+
+    def _new_regressors(self, exog: Any, transform: bool) -> Columns:
+        if transform and self._regressors is not None:
+            return self._regressors.evaluate(exog)
+        names = self.exog_names
+        if isinstance(exog, pd.Series) and len(names) > 1:
+            exog = (
+                exog.to_frame().T if set(exog.index) >= set(names) else exog.to_frame()
+            )
+        if isinstance(exog, pd.DataFrame) and self._sample.labels is not None:
+            exog = exog.rename(columns=name_of)
+            if set(exog) >= set(names):
+                exog = exog[names]
+            else:
+                absent = [name for name in names if name not in exog]
+                raise ValueError(f"exog lacks the columns {absent}.")
+        values, _, labels = as_columns(exog, "exog", "x")
+        if np.ndim(exog) == 1 and labels is None and len(names) > 1:
+            values = values.T
+        if values.shape[1] != len(names):
+            raise ValueError(
+                f"exog must have the {len(names)} columns {names}; "
+                f"it has {values.shape[1]}."
+            )
+        return Columns(values, names, labels)
+
+    def _without_data(self: _M) -> _M:
+        new = super()._without_data()
+        new._regressors = self._regressors and self._regressors.without_data()
+        return new
+
+    def _state(self) -> dict[str, Any]:
+        formula = self._regressors and self._regressors.state()
+        return super()._state() | {"formula": formula}
+
+    @classmethod
+    def _from_state(cls: type[_M], state: dict[str, Any]) -> _M:
+        new = super()._from_state(state)
+        if state["formula"]:
+            new._regressors = _formula.Regressors.from_state(state["formula"])
+        return new
+
+
+class RegressionResults(Results):
+    """Results with residuals, fitted values and predictions."""
+
+    model: RegressionModel
+    resid: Any
+    fittedvalues: Any
+
+    @named_keywords
+    def predict(self, exog: Any = None, transform: bool = True) -> Any:
+        """Return the fitted relation at given regressors.
+
+        Parameters
+        ----------
+        exog : DataFrame, dict or array_like, optional
+            New data; by default the estimation sample. Labelled columns are matched
+            by name, others by position. Rows with missing values give NaN.
+        transform : bool
+            For a model from a formula, apply the formula to ``exog``.
+
+        Returns
+        -------
+        Series or ndarray
+            One value a row, labelled if the input was.
+        """
+        values, labels = None, self.model._sample.labels
+        if exog is not None:
+            values, _, labels = self.model._new_regressors(exog, transform)
+        predicted = self.model.predict(self.params, values)
+        return predicted if labels is None else pd.Series(predicted, labels)

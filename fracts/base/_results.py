@@ -1,0 +1,258 @@
+"""The base class of all results, and the wrapper that labels them."""
+
+import os
+from typing import IO, Any, ClassVar, TypeVar, cast
+
+import numpy as np
+from scipy import stats
+from statsmodels.base import model as sm_model
+from statsmodels.iolib.smpickle import load_pickle, save_pickle
+
+from fracts.base import _options, _storage
+from fracts.base._hypotheses import restrictions
+from fracts.base._model import Model
+from fracts.base._summary import Summary, Table, format_number, format_pvalue
+from fracts.numerics._types import Array
+
+_R = TypeVar("_R", bound="Results")
+_File = str | os.PathLike[str] | IO[bytes]
+# The fields with one value an observation.
+_ROWS = ("resid", "fittedvalues")
+
+
+class Results(sm_model.LikelihoodModelResults):
+    """Estimates, their covariance, and named fields of plain data.
+
+    The fields become attributes and are all that ``save`` writes, so a summary must
+    need nothing else. Their names are part of the stored format.
+    """
+
+    _title: ClassVar[str]
+    nobs: int
+    df_resid: float
+    notes: tuple[str, ...]
+
+    def __init__(
+        self, model: Model, params: Array, cov: Array, use_t: bool, **fields: Any
+    ) -> None:
+        super().__init__(model, params, cov, use_t=use_t)
+        self._fields = tuple(fields)
+        self.__dict__.update(fields)
+
+    def _wrapped(self: _R) -> _R:
+        return cast(_R, ResultsWrapper(self))
+
+    @property
+    def bse(self) -> Any:
+        """Standard errors; NaN where they have no basis, for a reason in ``notes``."""
+        return np.sqrt(np.diag(self.cov_params()))
+
+    @property
+    def tvalues(self) -> Any:
+        """Ratios of the estimates to their standard errors."""
+        return self.params / self.bse
+
+    @property
+    def pvalues(self) -> Any:
+        """Two-sided p-values for the hypotheses that each parameter is zero."""
+        size = np.abs(self.tvalues)
+        return 2 * (
+            stats.t.sf(size, self.df_resid) if self.use_t else stats.norm.sf(size)
+        )
+
+    def conf_int(self, alpha: float = 0.05) -> Any:
+        """Return intervals with coverage 1 - alpha, one row a parameter."""
+        return super().conf_int(_options.significance(alpha))
+
+    def cov_params(
+        self,
+        r_matrix: Any = None,
+        column: Any = None,
+        scale: float | None = None,
+        cov_p: Any = None,
+        other: Any = None,
+    ) -> Any:
+        """Return the covariance of the parameters, or of combinations of them.
+
+        The arguments are those of statsmodels. A parameter without a variance makes
+        NaN of the combinations that involve it, and of no others.
+        """
+        if r_matrix is None:
+            return super().cov_params(None, column, scale, cov_p, other)
+        cov = np.asarray(super().cov_params(scale=scale, cov_p=cov_p))
+        left = np.asarray(r_matrix)
+        right = left if other is None else np.asarray(other)
+        out = super().cov_params(left, column, None, np.nan_to_num(cov), right)
+        return np.where((left != 0) @ np.isnan(cov) @ (right != 0).T, np.nan, out)
+
+    def t_test(
+        self, r_matrix: Any, cov_p: Any = None, use_t: bool | None = None
+    ) -> Any:
+        """Test linear hypotheses one at a time, such as ``"d = 1"``.
+
+        The arguments and the result are those of statsmodels' ``t_test``.
+        """
+        r, q = restrictions(r_matrix, self.model.exog_names)
+        return self._adjust(super().t_test((r, q), cov_p, use_t), r, q, joint=False)
+
+    def wald_test(
+        self,
+        r_matrix: Any,
+        cov_p: Any = None,
+        invcov: Any = None,
+        use_f: bool | None = None,
+        df_constraints: int | None = None,
+        scalar: bool | None = True,
+    ) -> Any:
+        """Test linear hypotheses jointly, such as ``"x1 = 1, x2 = 0"``.
+
+        The arguments and the result are those of statsmodels' ``wald_test``.
+        """
+        r, q = restrictions(r_matrix, self.model.exog_names)
+        if invcov is None:
+            cov = self.cov_params(r, cov_p=cov_p)
+            if np.isnan(cov).any():
+                invcov = np.full_like(cov, np.nan)
+            else:
+                # statsmodels would take restrictions on very different scales for
+                # dependent ones.
+                sd = np.sqrt(np.diag(cov))
+                sd[sd == 0] = 1
+                r, q = r / sd[:, None], q / sd
+        result = super().wald_test(
+            (r, q), cov_p, invcov, use_f, df_constraints, scalar is not False
+        )
+        return self._adjust(result, r, q, joint=True)
+
+    def _adjust(self, contrast: Any, r: Array, q: Array, joint: bool) -> Any:
+        """Let a subclass correct the p-values of non-standard hypotheses."""
+        return contrast
+
+    @_options.named_keywords
+    def summary(self, alpha: float = 0.05) -> Summary:
+        """Summarise the results.
+
+        Parameters
+        ----------
+        alpha : float
+            Intervals have coverage 1 - alpha.
+
+        Returns
+        -------
+        Summary
+            Print it, or call ``as_text``, ``as_html``, ``as_latex`` or ``as_csv``.
+        """
+        alpha = _options.significance(alpha)
+        facts = Table(self._facts(alpha), title=self._title)
+        return Summary([facts, *self._tables(alpha)], self.notes)
+
+    def _facts(self, alpha: float) -> list[tuple[str, str]]:
+        raise NotImplementedError
+
+    def _sample_fact(self, nobs: int) -> tuple[str, str]:
+        return "Sample", f"{self.model._sample.description} ({nobs} observations)"
+
+    def _tables(self, alpha: float) -> list[Table]:
+        z = "t" if self.use_t else "z"
+        header = ["", "coef", "std err", z, f"P>|{z}|"]
+        header += [f"[{alpha / 2:g}", f"{1 - alpha / 2:g}]"]
+        rows = [
+            [*row, format_pvalue(pvalue), *map(format_number, limits)]
+            for row, pvalue, limits in zip(
+                self._estimate_rows(), self.pvalues, self.conf_int(alpha), strict=True
+            )
+        ]
+        return [Table(rows, header)]
+
+    def _estimate_rows(self) -> list[list[str]]:
+        columns = self.model.exog_names, self.params, self.bse, self.tvalues
+        return [
+            [name, format_number(value), format_number(se), format_number(ratio, 3)]
+            for name, value, se, ratio in zip(*columns, strict=True)
+        ]
+
+    def __repr__(self) -> str:
+        estimates = ", ".join(
+            f"{name}={value} (se {se})" for name, value, se, _ in self._estimate_rows()
+        )
+        return f"<{type(self).__name__}: {estimates}, nobs={self.nobs}>"
+
+    def remove_data(self) -> None:
+        """Drop the data, residuals and fitted values; the summary stays whole.
+
+        The model that was fitted, and its other results, keep their data.
+        """
+        self.model: Model = self.model._without_data()
+        self.__dict__.update({name: None for name in _ROWS if name in self._fields})
+
+    def save(self, fname: _File, remove_data: bool = False) -> None:
+        """Write the results in a form that later releases of fracts can load.
+
+        Parameters
+        ----------
+        fname : str, path or binary file
+            Where to write.
+        remove_data : bool
+            Leave the data out of the file. These results keep theirs.
+        """
+        saved = self._from_state(self._state())
+        if remove_data:
+            saved.remove_data()
+        save_pickle(saved, fname)
+
+    @classmethod
+    def load(cls, fname: _File) -> Any:
+        """Read results that ``save`` wrote.
+
+        The file is a pickle, which can run code: load only files that you trust.
+        """
+        return load_pickle(fname)
+
+    def _state(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in self._fields} | {
+            "model": self.model,
+            "params": self.params,
+            "cov": self.normalized_cov_params,
+            "use_t": self.use_t,
+        }
+
+    @classmethod
+    def _from_state(cls: type[_R], state: dict[str, Any]) -> _R:
+        return cls(**state)._wrapped()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _storage.reduce(self)
+
+
+class ResultsWrapper(sm_model.LikelihoodResultsWrapper):
+    """Puts the labels of pandas input on results, and otherwise passes for them."""
+
+    def __init__(self, results: Results) -> None:
+        object.__setattr__(self, "_results", results)
+
+    def __getattribute__(self, name: str) -> Any:
+        results = object.__getattribute__(self, "_results")
+        if name == "__class__":
+            return type(results)
+        if name in ("save", "__doc__", "__reduce__", "__reduce_ex__"):
+            return getattr(results, name)
+        if name in _ROWS and getattr(results, name) is None:
+            return None
+        return super().__getattribute__(name)
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        setattr(self._results, name, value)
+
+    def __repr__(self) -> str:
+        return repr(self._results)
+
+    def conf_int(self, alpha: float = 0.05) -> Any:
+        """Return intervals with coverage 1 - alpha, one row a parameter."""
+        return self.model.data.wrap_output(self._results.conf_int(alpha), "columns")
+
+    def cov_params(self, *args: Any, **kwargs: Any) -> Any:
+        """Return the covariance of the parameters, or of combinations of them."""
+        cov = self._results.cov_params(*args, **kwargs)
+        if args or kwargs.keys() - {"scale", "cov_p"}:
+            return cov
+        return self.model.data.wrap_output(cov, "cov")

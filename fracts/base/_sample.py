@@ -1,0 +1,160 @@
+"""The input layer: from users' data to a clean sample."""
+
+from collections import Counter
+from typing import Any, Literal, NamedTuple, TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from fracts.base import _index, _options
+from fracts.base._values import Columns, as_columns
+from fracts.base._warnings import DataWarning, warn
+from fracts.numerics._types import Array
+
+Missing: TypeAlias = Literal["trim", "raise", "drop"]
+
+
+class Sample(NamedTuple):
+    """Finite values in time order, the columns of endog first, and their story."""
+
+    values: Array
+    names: list[str]
+    labels: pd.Index | None
+    description: str
+    notes: tuple[str, ...]
+
+
+def univariate(endog: Any, missing: Missing) -> Sample:
+    """Return the sample of one series."""
+    hint = "Select one, or use fracts.estimate_memory for each column in turn."
+    return clean(_single(endog, hint), missing, "endog")
+
+
+def regression(endog: Any, exog: Any, missing: Missing) -> Sample:
+    """Return the common sample of a series and its regressors."""
+    y, x = _single(endog, "Select one."), as_columns(exog, "exog", "x")
+    if y.labels is not None and x.labels is not None:
+        _index.require_same(y.labels, x.labels, "endog and exog")
+    if len(y.values) != len(x.values):
+        raise ValueError(
+            f"endog has {len(y.values)} rows and exog has {len(x.values)}; "
+            "they must be equal."
+        )
+    names = _number_regressors(x.values) if x.labels is None else x.names
+    repeated = [name for name, count in Counter(names).items() if count > 1]
+    if repeated:
+        raise ValueError(f"exog has duplicate columns named {repeated[0]!r}.")
+    labels = x.labels if y.labels is None else y.labels
+    both = Columns(np.hstack([y.values, x.values]), y.names + names, labels)
+    return clean(both, missing, "endog", "exog")
+
+
+def clean(columns: Columns, missing: Missing, *arguments: str) -> Sample:
+    """Order the rows and apply ``missing``; ``arguments`` name the columns' source."""
+    _options.choice("missing", missing, ("trim", "raise", "drop"))
+    values, names, labels = columns
+    notes: list[str] = []
+    when = None
+    if labels is not None:
+        rows, when, notes = time_order(
+            labels, np.isnan(values).all(axis=1), arguments[0]
+        )
+        if missing == "raise" and len(rows) < len(labels):
+            raise ValueError(f"{arguments[0]} has blank rows, and missing='raise'.")
+        if len(rows) < len(labels) or notes:
+            values, labels = values[rows], labels[rows]
+
+    def first(faults: Array, what: str) -> str:
+        row, column = np.argwhere(faults)[0]
+        argument = arguments[min(column, len(arguments) - 1)]
+        where = _index.locate(labels, row)
+        return f"{argument} column {names[column]!r} {what} at {where}"
+
+    start, stop, dropped = 0, len(values), 0
+    keep: slice | Array = slice(None)
+    if not np.isfinite(values).all():
+        absent: Any = np.isnan(values)
+        if missing == "raise" and absent.any():
+            raise ValueError(f"{first(absent, 'is missing')}, and missing='raise'.")
+        complete = np.flatnonzero(~absent.any(axis=1))
+        if not len(complete):
+            empty = [n for n, no in zip(names, absent.all(axis=0), strict=True) if no]
+            raise ValueError(f"No row is complete: {empty or names} lack values.")
+        start, stop = complete[0], complete[-1] + 1
+        inside = np.zeros((len(values), 1), dtype=bool)
+        inside[start:stop] = True
+        if (np.isinf(values) & inside).any():
+            fault = first(np.isinf(values) & inside, "is infinite")
+            raise ValueError(f"{fault}. Was the log of zero taken?")
+        dropped = stop - start - len(complete)
+        if dropped and missing != "drop":
+            raise ValueError(
+                f"{first(absent & inside, 'is missing')}, inside the sample. Fill the "
+                "gap, or pass missing='drop' to treat the remaining rows as adjacent."
+            )
+        keep = complete if dropped else slice(start, stop)
+    if stop == start:
+        raise ValueError(f"{arguments[0]} has no observations.")
+    if when is not None and labels is not None:
+        notes += _check_spacing(when[start:stop], labels[start:stop], arguments[0])
+    trimmed = len(values) - (stop - start)
+    if trimmed:
+        notes.append(f"Trimmed {_rows(trimmed)} with missing values from the ends.")
+    if dropped:
+        notes.append(
+            f"Dropped {_rows(dropped)} with missing values inside the sample; the "
+            "remaining rows are treated as adjacent."
+        )
+    span = f"{_index.locate(labels, start)} to {_index.locate(labels, stop - 1)}"
+    labels = None if labels is None else labels[keep]
+    return Sample(values[keep], names, labels, span, tuple(notes))
+
+
+def time_order(
+    labels: pd.Index, blank: Any, argument: str
+) -> tuple[Array, pd.Index | None, list[str]]:
+    """Return the rows oldest first, their times if known, and any note."""
+    rows = np.arange(len(labels))
+    if blank.any() and not isinstance(labels, pd.MultiIndex):
+        # A line with neither a date nor values is no observation.
+        rows = rows[~(blank & labels.isna())]
+        labels = labels[rows]
+    when = _index.times(labels)
+    if when is None or not _index.is_reversed(when, labels, argument):
+        return rows, when, []
+    message = f"The dates of {argument} ran newest first and have been sorted."
+    return rows[::-1], when[::-1], [warn(message, DataWarning)]
+
+
+def _check_spacing(when: pd.Index, labels: pd.Index, argument: str) -> list[str]:
+    row = _index.first_gap(when)
+    if row is None:
+        return []
+    message = (
+        f"The dates of {argument} have a gap between {_index.show(labels[row])} and "
+        f"{_index.show(labels[row + 1])}. The rows are treated as equally spaced."
+    )
+    return [warn(message, DataWarning)]
+
+
+def _single(endog: Any, hint: str) -> Columns:
+    columns = as_columns(endog, "endog", "y")
+    if len(columns.names) > 1:
+        raise ValueError(
+            f"endog must be one series, but it has {len(columns.names)} columns. {hint}"
+        )
+    return columns
+
+
+def _number_regressors(values: Array) -> list[str]:
+    """Name unlabelled columns as statsmodels does: const, x1, x2, ..."""
+    names = [f"x{i + 1}" for i in range(values.shape[1])]
+    for i, column in enumerate(values.T):
+        present = column[~np.isnan(column)]
+        if len(present) and (present == present[0]).all():
+            return [*names[:i], "const", *names[i:-1]]
+    return names
+
+
+def _rows(count: int) -> str:
+    return f"{count} row{'s' * (count != 1)}"

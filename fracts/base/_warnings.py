@@ -1,0 +1,37 @@
+"""Warnings, and the notes that repeat them under a summary."""
+
+import inspect
+import warnings
+
+
+class FractsWarning(UserWarning):
+    """Base class of every warning that fracts issues.
+
+    Examples
+    --------
+    >>> import warnings
+    >>> from fracts import FractsWarning
+    >>> with warnings.catch_warnings():
+    ...     warnings.simplefilter("ignore", FractsWarning)
+    """
+
+
+class DataWarning(FractsWarning):
+    """The data were reordered, or dates are absent from their index."""
+
+
+class ValidityWarning(FractsWarning):
+    """An estimate is on a bound or outside the theory of its method."""
+
+
+class ConvergenceWarning(FractsWarning):
+    """A numerical search stopped before it reached a minimum."""
+
+
+def warn(message: str, category: type[FractsWarning] = ValidityWarning) -> str:
+    """Warn from the user's own line, and return the note for the summary."""
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_globals.get("__name__", "").startswith("fracts."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, category, stacklevel=level)
+    return f"Warning: {message}"
