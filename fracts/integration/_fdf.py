@@ -1,0 +1,287 @@
+"""The fractional Dickey-Fuller test."""
+
+import math
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+
+from fracts.base import _options
+from fracts.base._degeneracy import nothing_random
+from fracts.base._diagnostics import ljung_box_fields
+from fracts.base._model import UnivariateModel
+from fracts.base._null import LEVELS
+from fracts.base._options import Trend
+from fracts.base._warnings import warn
+from fracts.integration._fdf_null import NORMAL, null_distribution
+from fracts.integration._fdf_results import FDFResults
+from fracts.integration._fdf_simulation import Case
+from fracts.numerics import _fdf
+from fracts.numerics._fdf import Form
+from fracts.numerics._gmd import default_nlags
+from fracts.numerics._least_squares import least_squares
+from fracts.numerics._types import Array
+from fracts.parametric import _gmd
+
+_TREND_NAMES = ["const", "trend", "trend_squared"]
+_NO_LAGS_CAVEAT = (
+    "No lags were chosen. Negative short-run correlation that is too weak to be "
+    "selected also makes this test reject: see whether lags=1 agrees."
+)
+_D1_CAVEAT = (
+    "With lags the interval for d1 is approximate, and too short if the short-run "
+    "dynamics are persistent."
+)
+
+
+class _Regression(NamedTuple):
+    """The test regression, with phi first and the trend terms last."""
+
+    params: Array
+    cov: Array
+    resid: Array
+    fittedvalues: Array
+
+
+class FDF(UnivariateModel):
+    r"""The fractional Dickey-Fuller test of d = d0 against d < d0.
+
+    Parameters
+    ----------
+    endog : array_like
+        One series, in time order, with at least 20 observations.
+    missing : {"trim", "raise", "drop"}
+        Drop missing rows at the ends only, nowhere, or everywhere.
+
+    Notes
+    -----
+    The test rejects for negative :math:`\phi` in the regression
+
+    .. math:: \Delta^{d_0} y_t = \phi \Delta^{d_1} y_{t-1}
+              + \sum_{i=1}^p \zeta_i \Delta^{d_0} y_{t-i} + \varepsilon_t.
+
+    Under the null, :math:`\Delta^{d_0} y_t` is an autoregression of order p that
+    starts with the sample. The test is consistent against d < d0 for any
+    :math:`d_1 < d_0`; the reference proves this for d0 = 1 and :math:`0 \le d_1 < 1`.
+
+    P-values come from simulated finite-sample distributions, which allow for the trend
+    terms, the lags and an estimated d1. Cases outside the stored tables (such as a
+    trend with d0 other than 1, or fewer than 50 observations) are simulated with a
+    fixed seed at the first call, which takes from a second to a minute.
+
+    References
+    ----------
+    Dolado, J. J., Gonzalo, J. and Mayoral, L. (2002). A fractional Dickey-Fuller test
+    for unit roots, sections 2 to 4.
+
+    Examples
+    --------
+    >>> from fracts import FDF, simulate_arfima
+    >>> res = FDF(1000 + simulate_arfima(400, 0.6, rng=0)).test(lags=0)
+    >>> round(res.d1, 1), res.stat < res.critical_values["1%"]
+    (0.6, True)
+    """
+
+    @_options.named_keywords
+    def test(
+        self,
+        d1: float | None = None,
+        *,
+        d0: float = 1,
+        lags: int | Literal["aic", "bic"] = "bic",
+        trend: Trend = "c",
+        deterministic: Literal["remove", "regress"] = "remove",
+        max_lags: int | None = None,
+        statistic: Literal["t", "coefficient"] = "t",
+        distribution: Literal["simulated", "normal"] = "simulated",
+    ) -> FDFResults:
+        """Test d = d0.
+
+        Parameters
+        ----------
+        d1 : float, optional
+            The order under the alternative, below d0. By default it is the GMD estimate
+            of an ARFIMA(lags, d, 0), trimmed to [d0 - 1, d0 - 0.02].
+        d0 : float
+            The order under the null, from 0 to 2.
+        lags : int or {"bic", "aic"}
+            The number of lagged differences, or the criterion that chooses it. The
+            choice is made with d1 = d0 - 1, as in the augmented Dickey-Fuller test.
+        trend : {"c", "n", "ct", "ctt"}
+            A level, nothing, a level and a drift, or a quadratic trend.
+        deterministic : {"remove", "regress"}
+            "remove" takes the trend out of each differenced series, which makes the
+            statistic invariant to it. "regress", the form of the reference, adds the
+            terms to the regression, and assumes that the series starts at zero and has
+            no drift. With ``d1=0`` it gives the statistic of ``adfuller``.
+        max_lags : int, optional
+            The most lags to choose from; by default ceil(12 (n / 100)^(1/4)).
+        statistic : {"t", "coefficient"}
+            The t-ratio, or the normalised coefficient, which needs ``lags=0``.
+        distribution : {"simulated", "normal"}
+            "normal" is the limit of the t-ratio where d1 is estimated or at least
+            d0 - 1/2. With trend terms it rejects too often.
+
+        Returns
+        -------
+        FDFResults
+        """
+        d0 = _options.number("d0", d0)
+        terms = _options.trend_terms(trend)
+        _options.choice("deterministic", deterministic, ("remove", "regress"))
+        _check_statistic(d0, d1, lags, statistic, distribution)
+        form = Form(d0, terms, 0) if deterministic == "remove" else Form(d0, 0, terms)
+        y, scale = _gmd.standardise(
+            self._columns(20)[0], form.removed, self.endog_names
+        )
+        criterion = lags if isinstance(lags, str) else None
+        p, max_lags = _choose_lags(y, form, lags, max_lags)
+
+        notes = list(self._sample.notes)
+        estimated, untrimmed, d1_bse = d1 is None, math.nan, math.nan
+        if d1 is None:
+            nlags = default_nlags(self.nobs, p)
+            found = _gmd.estimate(y, p, 0, form.removed, nlags, form.search_bounds)
+            untrimmed, d1_bse = found.solution.d, math.sqrt(found.cov[0, 0])
+            d1 = min(max(untrimmed, d0 - _fdf.MAX_GAP), d0 - _fdf.MIN_GAP)
+            # Doubts about d1 are only noted: the test is valid however d1 came out.
+            notes += [message for message, _ in found.doubts] + [_D1_CAVEAT] * (p > 0)
+        gap = d0 - d1
+
+        fit = _regress(y, form, d1, p)
+        rate = _rate(self.nobs, gap, estimated)
+        if statistic == "t":
+            stat, units = fit.params[0] / math.sqrt(fit.cov[0, 0]), 1.0
+            case = Case(criterion if criterion and max_lags and not p else "t", p)
+        else:
+            stat, case = fit.params[0] * rate, Case("coefficient", 0)
+            units = rate / float(_fdf.coefficient_scale(self.nobs, gap))
+        null = NORMAL
+        if distribution == "simulated":
+            null = null_distribution(self.nobs, form, case, gap, estimated)
+        pvalue = null.cdf(stat / units)
+
+        notes += _trend_notes(y, form, d1, fit)
+        if criterion and not p and pvalue < 0.1:
+            notes.append(_NO_LAGS_CAVEAT)
+        names = ["phi", *(f"diff.L{i + 1}" for i in range(p))]
+        names += _TREND_NAMES[: form.regressed]
+        to_data = np.where(np.arange(len(names)) > p, scale, 1.0)
+        return FDFResults(
+            self._with_names(names),
+            fit.params * to_data,
+            fit.cov * np.outer(to_data, to_data),
+            use_t=False,
+            nobs=len(fit.resid),
+            df_resid=len(fit.resid) - len(names),
+            notes=tuple(notes),
+            stat=float(stat),
+            pvalue=pvalue,
+            critical_values={k: units * null.ppf(v) for k, v in LEVELS.items()},
+            null_hypothesis="d = 1 (a unit root)" if d0 == 1 else f"d = {d0:g}",
+            alternative_hypothesis=f"d < {d0:g}" + " (mean reversion)" * (d0 == 1),
+            d0=d0,
+            d1=float(d1),
+            d1_untrimmed=untrimmed,
+            d1_bse=d1_bse,
+            normalized_coefficient=float(fit.params[0] * rate),
+            lags=p,
+            lag_criterion=criterion,
+            max_lags=max_lags,
+            trend=trend,
+            deterministic=deterministic,
+            statistic=statistic,
+            resid=fit.resid * scale,
+            fittedvalues=fit.fittedvalues * scale,
+            _source=null.source,
+            # Only a short-memory regressor takes up one of the first autocorrelations.
+            **ljung_box_fields(fit.resid, p + (gap < 0.5)),
+        )._wrapped()
+
+
+def _check_statistic(
+    d0: float, d1: Any, lags: Any, statistic: Any, distribution: Any
+) -> None:
+    _options.choice("statistic", statistic, ("t", "coefficient"))
+    _options.choice("distribution", distribution, ("simulated", "normal"))
+    if not 0 <= d0 <= 2:
+        raise ValueError(f"d0 must be from 0 to 2; got {d0:g}.")
+    gap = _fdf.MIN_GAP if d1 is None else d0 - _options.number("d1", d1)
+    if not 1e-4 <= gap <= 2:
+        raise ValueError(f"d1 must be below d0 = {d0:g}, by 0.0001 to 2; got {d1!r}.")
+    if statistic == "coefficient" and lags != 0:
+        raise ValueError(
+            "statistic='coefficient' needs lags=0: with lags its distribution depends "
+            "on their coefficients."
+        )
+    if distribution == "normal" and (statistic != "t" or gap > 0.5 + 1e-9):
+        raise ValueError(
+            "distribution='normal' holds for the t-ratio, with d1 estimated or at "
+            f"least {d0 - 0.5:g}. Use distribution='simulated'."
+        )
+
+
+def _choose_lags(
+    y: Array, form: Form, lags: Any, max_lags: Any
+) -> tuple[int, int | None]:
+    """Return the number of lags, and the most that a criterion could choose."""
+    most = _fdf.most_lags(len(y), form)
+    if not isinstance(lags, str):
+        if max_lags is not None:
+            raise ValueError("max_lags applies only with lags='aic' or lags='bic'.")
+        return _options.integer("lags", lags, 0, most), None
+    if lags not in ("aic", "bic"):
+        raise ValueError(f"lags must be a whole number, 'aic' or 'bic'; got {lags!r}.")
+    if max_lags is None:
+        max_lags = _fdf.default_max_lags(len(y), form)
+    max_lags = _options.integer("max_lags", max_lags, 0, most)
+    try:
+        return int(_fdf.select_lags(y, form, max_lags)[lags]), max_lags
+    except np.linalg.LinAlgError:
+        reason = f"With max_lags={max_lags} the lags are collinear or fit endog exactly"
+        raise nothing_random(reason) from None
+
+
+def _regress(y: Array, form: Form, d1: float, lags: int) -> _Regression:
+    levels = form.difference(y, np.array([d1]))
+    rows = _fdf.design(form.difference(y, form.d0), levels, lags, form.regressed)
+    # A row that its predecessors explain leaves a zero on the diagonal.
+    unexplained = np.abs(np.diag(np.linalg.qr(rows.T, mode="r")))
+    if (unexplained < 1e-11 * np.sqrt(rows.shape[1])).any():
+        raise nothing_random("The test regression is collinear or fits endog exactly")
+    fit = least_squares(np.roll(rows[:-1], -form.regressed, axis=0), rows[-1])
+    variance = fit.resid @ fit.resid / (len(fit.resid) - len(fit.params))
+    return _Regression(
+        fit.params, variance * fit.inverse, fit.resid, rows[-1] - fit.resid
+    )
+
+
+def _rate(nobs: int, gap: float, estimated: bool) -> float:
+    """Return the rate at which phi converges under the null (Theorems 1 and 5)."""
+    if not estimated and math.isclose(gap, 0.5):
+        return math.sqrt(nobs * math.log(nobs))
+    return nobs ** (0.5 if estimated else max(gap, 0.5))
+
+
+def _trend_notes(y: Array, form: Form, d1: float, fit: _Regression) -> list[str]:
+    """Warn of a level or a drift to which the statistic is not invariant."""
+    # Terms in the regression give invariance only in the Dickey-Fuller case.
+    invariant = form.removed + form.regressed * (form.d0 == 1 and d1 == 0)
+    if invariant < 1 and abs(y[0]) > 10 * fit.resid.std():
+        message = (
+            "The series starts far from zero, and with these options the statistic "
+            "depends on its level. Use trend='c' with deterministic='remove'."
+        )
+        return [warn(message)]
+    if invariant < 2 and form.d0 <= 1 and _drifts(np.diff(y)):
+        message = (
+            "The series appears to drift, and with these options the test does not "
+            "allow for that. Use trend='ct' with deterministic='remove'."
+        )
+        return [warn(message)]
+    return []
+
+
+def _drifts(changes: Array) -> bool:
+    """Test the mean change against the spread of eight batch means, at about 0.1%."""
+    means = np.array([batch.mean() for batch in np.array_split(changes, 8)])
+    return bool(abs(means.mean()) > 5.4 * means.std(ddof=1) / math.sqrt(8))

@@ -1,0 +1,140 @@
+"""The results of the fractional Dickey-Fuller test."""
+
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from fracts.base import _options
+from fracts.base._diagnostics import WithLjungBox
+from fracts.base._options import Trend
+from fracts.base._results import Results
+from fracts.base._summary import Table
+from fracts.base._test_results import HypothesisTestResults
+from fracts.numerics._types import Array
+
+_SOURCES = {
+    "table": "finite-sample, from simulated tables",
+    "simulation": "finite-sample, simulated for this case",
+    "normal": "normal approximation",
+}
+
+
+class FDFResults(HypothesisTestResults, WithLjungBox, Results):
+    """The results of :meth:`FDF.test`.
+
+    Attributes
+    ----------
+    stat, pvalue : float
+        The statistic and its left-tail p-value. Simulated p-values below 0.001 are
+        extrapolated: report them as "< 0.001".
+    critical_values : dict
+        The null is rejected below these values, at "1%", "5%" and "10%".
+    null_hypothesis, alternative_hypothesis : str
+        The hypotheses in words.
+    d1 : float
+        The order of differencing of the regressor.
+    d1_untrimmed, d1_bse : float
+        The GMD estimate behind ``d1`` and its standard error; NaN if d1 was given.
+    normalized_coefficient : float
+        ``phi`` times its rate of convergence.
+    params : array_like
+        ``phi``, the lags ``diff.L1``, ..., and any trend terms of the regression.
+        The t-ratio of ``phi`` is not normal, so ``pvalues``, ``t_test`` and
+        ``wald_test`` give the one-sided ``pvalue`` for the hypothesis ``phi = 0``.
+        Other inference on ``phi``, and on trend terms, is that of OLS and only
+        descriptive.
+    nobs : int
+        The number of observations in the regression.
+    resid, fittedvalues : array_like
+        Those of the regression.
+    ljung_box_stat, ljung_box_pvalue, ljung_box_lags
+        A test that the residuals are uncorrelated.
+    lags : int
+        The number of lags used.
+    lag_criterion, max_lags
+        How they were chosen; None if they were given.
+    d0, trend, deterministic, statistic
+        The options of the test.
+    notes : tuple of str
+        The remarks and warnings printed under the summary.
+    """
+
+    _title = "Fractional Dickey-Fuller test"
+    d0: float
+    d1: float
+    d1_untrimmed: float
+    d1_bse: float
+    normalized_coefficient: float
+    lags: int
+    lag_criterion: str | None
+    max_lags: int | None
+    trend: Trend
+    deterministic: str
+    statistic: str
+    resid: Any
+    fittedvalues: Any
+    _source: str
+
+    def d1_conf_int(self, alpha: float = 0.05) -> tuple[float, float]:
+        """Return the interval with coverage 1 - alpha around the untrimmed estimate.
+
+        The limits are NaN if d1 was given.
+        """
+        half = float(special.ndtri(1 - _options.significance(alpha) / 2)) * self.d1_bse
+        return self.d1_untrimmed - half, self.d1_untrimmed + half
+
+    @property
+    def pvalues(self) -> Any:
+        """The test's own p-value for ``phi``, and two-sided ones for the rest."""
+        return np.r_[self.pvalue, super().pvalues[1:]]
+
+    def _adjust(self, contrast: Any, r: Array, q: Array, joint: bool) -> Any:
+        is_null = (r[:, 0] != 0) & ~r[:, 1:].any(axis=1) & (q == 0)
+        if is_null.any() and not (joint and len(q) > 1):
+            pvalues = np.where(is_null, self.pvalue, np.ravel(contrast.pvalue))
+            contrast.pvalue = pvalues.reshape(np.shape(contrast.pvalue))
+        return contrast
+
+    def _facts(self, alpha: float) -> list[tuple[str, str]]:
+        lags = str(self.lags)
+        if self.lag_criterion:
+            lags += (
+                f", chosen by {self.lag_criterion.upper()} from 0 to {self.max_lags}"
+            )
+        trend = _options.TREND_WORDS[_options.trend_terms(self.trend)]
+        if self.trend != "n":
+            removed = self.deterministic == "remove"
+            trend += ", removed from the series" if removed else ", in the regression"
+        return [
+            ("Series", self.model.endog_names),
+            self._sample_fact(self.nobs + self.lags + 1),
+            *self._hypothesis_facts(alpha),
+            ("Regression", self._regression()),
+            ("d1", self._d1_fact(alpha)),
+            ("Lags", lags),
+            ("Trend", trend),
+            ("P-value", f"left tail; {_SOURCES[self._source]}"),
+            self._ljung_box_fact(),
+        ]
+
+    def _regression(self) -> str:
+        left = "(1-L)" if self.d0 == 1 else f"(1-L)^{self.d0:g}"
+        lags = " + lags" if self.lags else ""
+        return f"{left} y(t) = phi (1-L)^d1 y(t-1){lags}; {self.nobs} rows"
+
+    def _d1_fact(self, alpha: float) -> str:
+        if np.isnan(self.d1_untrimmed):
+            return f"{self.d1:g}, given"
+        origin = "estimated by GMD"
+        if self.d1 != self.d1_untrimmed:
+            origin = f"trimmed from the GMD estimate {self.d1_untrimmed:.3f}"
+        low, high = self.d1_conf_int(alpha)
+        level = f"{100 * (1 - alpha):g}%"
+        return f"{self.d1:.3f}, {origin}; {level} interval [{low:.3f}, {high:.3f}]"
+
+    def _tables(self, alpha: float) -> list[Table]:
+        name = "t-ratio of phi" if self.statistic == "t" else "normalised phi"
+        # No normal p-values here: beside the test's they would mislead.
+        regression = Table(self._estimate_rows(), ["", "coef", "std err", "t"])
+        return [self._statistic_table(name), regression]

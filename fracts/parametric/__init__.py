@@ -1,0 +1,1 @@
+"""Estimators of fully specified ARFIMA models."""

@@ -1,0 +1,235 @@
+"""The generalised minimum distance estimator of ARFIMA models."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fracts.base import _options
+from fracts.base._degeneracy import ROUNDING, nothing_random, require_variation, rescale
+from fracts.base._diagnostics import WithLjungBox, ljung_box_fields
+from fracts.base._model import UnivariateModel
+from fracts.base._options import Trend
+from fracts.base._results import Results
+from fracts.base._summary import format_number
+from fracts.base._warnings import (
+    ConvergenceWarning,
+    FractsWarning,
+    ValidityWarning,
+    warn,
+)
+from fracts.numerics import _gmd
+from fracts.numerics._simulation import largest_root
+from fracts.numerics._trends import detrend
+from fracts.numerics._types import Array
+
+ARMA_CAVEAT = (
+    "With ARMA terms the interval for d is approximate. It is too short where an AR or "
+    "MA root is near one, which can imitate long memory: with an AR coefficient of 0.8 "
+    "a 95% interval covers about 70% of the time at n = 250 and 90% at n = 1000."
+)
+
+
+class Estimate(NamedTuple):
+    """The solution, its covariance, and reasons to doubt them."""
+
+    solution: _gmd.Solution
+    cov: Array
+    doubts: list[tuple[str, type[FractsWarning]]]
+
+
+def standardise(y: Array, terms: int, name: str) -> tuple[Array, float]:
+    """Return y rescaled and, to keep its digits, less the trend to be removed."""
+    y, scale = rescale(y)
+    require_variation(y, f"endog {name!r} is constant")
+    require_variation(detrend(y, max(terms, 2)), f"endog {name!r} is an exact trend")
+    return detrend(y, terms), float(scale)
+
+
+def estimate(
+    y: Array, p: int, q: int, terms: int, nlags: int, bounds: tuple[float, float]
+) -> Estimate:
+    """Minimise the criterion for a standardised series and judge the result."""
+    best, *rivals = _gmd.minimise(y, p, q, terms, nlags, bounds)
+    if best.sigma2 < ROUNDING**2:
+        raise nothing_random("The model fits endog exactly")
+    information = _gmd.information(best.ar, best.ma, nlags)
+    fault = ""
+    if min(abs(best.d - bound) for bound in bounds) < 1e-4:
+        fault = f"d = {best.d:.3f} is on a bound of the search"
+    elif max(largest_root(best.ar), largest_root(-best.ma)) > 0.999:
+        fault = "an AR or MA root is on the unit circle"
+    elif np.linalg.cond(information) > 1e10:
+        fault = "the ARMA terms cannot be told from one another or from d"
+    doubts: list[tuple[str, type[FractsWarning]]] = []
+    if fault:
+        doubts.append((f"GMD gives no standard errors: {fault}.", ValidityWarning))
+    if rivals:
+        message = (
+            f"Another GMD solution, with d = {rivals[0].d:.3f}, fits about as well as "
+            f"d = {best.d:.3f}, and the standard errors do not allow for it."
+        )
+        doubts.append((message, ValidityWarning))
+    if not best.converged:
+        doubts.append(("The GMD search did not converge.", ConvergenceWarning))
+    cov = np.full_like(information, np.nan) if fault else np.linalg.inv(information)
+    return Estimate(best, cov / len(y), doubts)
+
+
+class GMDResults(WithLjungBox, Results):
+    """The results of :meth:`GMD.fit`.
+
+    Attributes
+    ----------
+    params : array_like
+        ``d``, then ``ar.L1``, ... and ``ma.L1``, ...
+    d : float
+        The estimate of the memory parameter.
+    sigma2 : float
+        The variance of the residuals.
+    resid : array_like
+        The estimated innovations.
+    criterion : float
+        The sum of their first ``nlags`` squared autocorrelations.
+    ljung_box_stat, ljung_box_pvalue, ljung_box_lags
+        A test that the residuals are uncorrelated.
+    order, trend, nlags
+        The options of the fit.
+    notes : tuple of str
+        The remarks and warnings printed under the summary.
+    """
+
+    _title = "Minimum distance (GMD) estimate of an ARFIMA model"
+    order: tuple[int, None, int]
+    trend: Trend
+    nlags: int
+    sigma2: float
+    criterion: float
+    resid: Any
+
+    @property
+    def d(self) -> float:
+        """The estimate of the memory parameter."""
+        return float(self.params[0])
+
+    def _facts(self, alpha: float) -> list[tuple[str, str]]:
+        return [
+            ("Series", self.model.endog_names),
+            self._sample_fact(self.nobs),
+            ("Model", f"ARFIMA({self.order[0]}, d, {self.order[2]})"),
+            ("Terms removed", _options.TREND_WORDS[_options.trend_terms(self.trend)]),
+            (
+                "Criterion",
+                f"squared residual autocorrelations at lags 1 to {self.nlags}",
+            ),
+            ("Residual variance", format_number(self.sigma2)),
+            self._ljung_box_fact(),
+            ("Null hypothesis", "in each row, that the parameter is zero"),
+        ]
+
+
+class GMD(UnivariateModel):
+    r"""Mayoral's generalised minimum distance estimator of ARFIMA(p, d, q).
+
+    Parameters
+    ----------
+    endog : array_like
+        One series, in time order.
+    missing : {"trim", "raise", "drop"}
+        Drop missing rows at the ends only, nowhere, or everywhere.
+
+    Notes
+    -----
+    The estimate minimises :math:`\sum_{i=1}^k \hat\rho_i^2`, the squared
+    autocorrelations of the residuals
+
+    .. math:: e_t = \Theta(L)^{-1} \Phi(L) (1 - L)^d (y_t - \mu_t),
+
+    where values before the sample are zero and the trend :math:`\mu_t` is fitted by
+    least squares after differencing. It is root-n consistent and asymptotically normal
+    for any d > -3/4, stationary or not, if the orders are right. The covariance is
+    :math:`(J'J)^{-1} / n`, with J the derivative of the first k autocorrelations.
+
+    With ARMA terms the criterion often has several minima. The one with the least
+    residual variance is taken; near ties go against a root close to one.
+
+    References
+    ----------
+    Dolado, J. J., Gonzalo, J. and Mayoral, L. (2002). A fractional Dickey-Fuller test
+    for unit roots, section 3.1.1.
+
+    Examples
+    --------
+    >>> from fracts import GMD, simulate_arfima
+    >>> y = 100 + simulate_arfima(4000, 0.8, ar=[-0.5], rng=0)
+    >>> GMD(y).fit(order=(1, None, 0)).params.round(1).tolist()
+    [0.8, -0.5]
+    """
+
+    @_options.named_keywords
+    def fit(
+        self,
+        order: tuple[int, None, int] = (0, None, 0),
+        *,
+        trend: Trend = "c",
+        nlags: int | None = None,
+        bounds: tuple[float, float] = (-0.75, 2.5),
+    ) -> GMDResults:
+        """Estimate d and the ARMA coefficients.
+
+        Parameters
+        ----------
+        order : (int, None, int)
+            The AR order, None for the estimated d, and the MA order.
+        trend : {"c", "n", "ct", "ctt"}
+            What the estimate is invariant to: a level, nothing, a level and a drift,
+            or a quadratic trend.
+        nlags : int, optional
+            The number k of autocorrelations. The default is floor(n^(1/4)). With ARMA
+            terms it is floor(sqrt(n) / 2), at most 40 and at least 2 (p + q) + 1.
+        bounds : (float, float)
+            The range in which d is sought.
+
+        Returns
+        -------
+        GMDResults
+        """
+        p, q = _arma_orders(order)
+        terms = _options.trend_terms(trend)
+        bounds = _options.interval("bounds", bounds)
+        series = self._columns(max(20, 4 * (p + q) + 2))[0]
+        y, scale = standardise(series, terms, self.endog_names)
+        if nlags is None:
+            nlags = _gmd.default_nlags(self.nobs, p + q)
+        nlags = _options.integer("nlags", nlags, p + q + 1, self.nobs // 2)
+        best, cov, doubts = estimate(y, p, q, terms, nlags, bounds)
+        advice = " Try other orders or bounds, or compare with LocalWhittle."
+        notes = [warn(message + advice, category) for message, category in doubts]
+        resid = _gmd.residuals(y, best.d, best.ar, best.ma, terms)
+        names = ["d", *(f"ar.L{i + 1}" for i in range(p))]
+        names += [f"ma.L{i + 1}" for i in range(q)]
+        return GMDResults(
+            self._with_names(names),
+            np.r_[best.d, best.ar, best.ma],
+            cov,
+            use_t=False,
+            nobs=self.nobs,
+            df_resid=self.nobs - len(names) - terms,
+            notes=(*self._sample.notes, *notes, *[ARMA_CAVEAT] * (p + q > 0)),
+            order=(p, None, q),
+            trend=trend,
+            nlags=nlags,
+            sigma2=best.sigma2 * scale * scale,
+            criterion=best.criterion,
+            resid=resid * scale,
+            **ljung_box_fields(resid, len(names)),
+        )._wrapped()
+
+
+def _arma_orders(order: Any) -> tuple[int, int]:
+    if not isinstance(order, tuple | list) or len(order) != 3 or order[1] is not None:
+        raise ValueError(
+            f"order must be (p, None, q), as d is estimated; got {order!r}."
+        )
+    return _options.integer("order[0]", order[0], 0), _options.integer(
+        "order[2]", order[2], 0
+    )

@@ -1,0 +1,1 @@
+"""Estimation over many series."""
