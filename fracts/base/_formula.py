@@ -108,20 +108,24 @@ def evaluate(
     both = [sides.lhs_termlist, sides.rhs_termlist]
     if not all(both):
         raise ValueError(f"The formula {text!r} must have the form 'y ~ x'.")
-    codes = [[f.code for term in terms for f in term.factors] for terms in both]
-    frame, names = _gather(_variables(codes[0] + codes[1]), pd.DataFrame(data), scope)
+    left, right = ([f.code for term in side for f in term.factors] for side in both)
+    codes = left + right
+    data = pd.DataFrame(data)
+    frame, names = _gather(_variables(codes), data, scope)
+    for code in codes:
+        if code.isidentifier() and code not in frame and code not in names:
+            raise ValueError(f"data has no column {code!r}; it has {list(data)}.")
     if subset is not None:
         frame = frame.loc[subset]
     blank = frame.isna().all(axis=1).to_numpy()
     # Transforms such as diff() need the rows in time order.
-    rows, _, notes = _sample.time_order(frame.index, blank, "data")
-    if missing == "raise" and len(rows) < len(frame):
-        raise ValueError("data has blank rows, and missing='raise'.")
-    uncoded = _variables([c for c in codes[0] + codes[1] if not c.startswith("C(")])
-    numeric = [n for n in frame if n in uncoded and _is_misread(frame[n], codes, n)]
+    rows, _, notes = _sample.time_order(frame.index, blank, missing, "data")
+    uncoded = _variables([c for c in codes if not c.startswith("C(")])
+    numeric = [n for n in frame if n in uncoded and _is_misread(frame[n], n in codes)]
     frame = _tidy(frame.iloc[rows], numeric, "data")
     # Learning from complete rows keeps one NaN from spoiling all of center(x).
-    complete = frame.replace([np.inf, -np.inf], np.nan).notna().all(axis=1).to_numpy()
+    infinite = np.isinf(frame.select_dtypes(float).to_numpy()).any(axis=1)
+    complete = frame.notna().all(axis=1).to_numpy() & ~infinite
     if not complete.any():
         raise ValueError(f"No row of data has all of {list(frame)}.")
     with _explained(text):
@@ -131,7 +135,7 @@ def evaluate(
         raise ValueError(f"The left side of {text!r} must be one numeric series.")
     columns = Columns(np.hstack([y.values, x.values]), y.names + x.names, frame.index)
     sample = _sample.clean(columns, missing, "data")
-    used = [name for name in frame if name in _variables(codes[1])]
+    used = [name for name in frame if name in _variables(right)]
     regressors = Regressors(text, frame.loc[complete, used], names)
     return sample._replace(notes=(*notes, *sample.notes)), regressors
 
@@ -191,17 +195,19 @@ def _gather(
     return frame, names
 
 
-def _is_misread(column: pd.Series, codes: list[list[str]], name: str) -> bool:
+def _is_misread(column: pd.Series, bare: bool) -> bool:
     """Tell numbers and dates held as text, which patsy would take for categories."""
     if isinstance(column.dtype, pd.CategoricalDtype) or column.dtype.kind in "fiub":
         return False
-    present = column.dropna()
+    present = column.dropna().drop_duplicates()
     if present.map(lambda item: isinstance(item, bool | np.bool_)).all():
         return False
     if present.map(_values.looks_numeric).mean() >= 0.5:
         return True
-    bare = name in codes[0] + codes[1]
-    return bare and present.is_unique and present.map(_values.looks_like_date).all()
+    dates = (
+        len(present) == column.count() and present.map(_values.looks_like_date).all()
+    )
+    return bare and bool(dates)
 
 
 def _tidy(frame: pd.DataFrame, numeric: list[str], argument: str) -> pd.DataFrame:

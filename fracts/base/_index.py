@@ -30,6 +30,11 @@ def locate(index: pd.Index | None, row: int | np.integer) -> str:
     return f"position {row}" if index is None else show(index[row])
 
 
+def in_utc(dates: pd.DatetimeIndex) -> Array:
+    """Return dates as NumPy values; those with a time zone in UTC."""
+    return (dates if dates.tz is None else dates.tz_convert(None)).to_numpy()
+
+
 def require_same(first: pd.Index, second: pd.Index, names: str) -> None:
     """Raise an error that says how two indexes differ, if they do."""
     if first.equals(second):
@@ -71,7 +76,10 @@ def is_reversed(when: pd.Index, index: pd.Index, argument: str) -> bool:
     """Say whether time runs backwards; refuse labels that are in no order."""
     if when.hasnans:
         row = np.flatnonzero(when.isna())[0]
-        raise ValueError(f"{argument} has no date at position {row}.")
+        raise ValueError(
+            f"{argument} has no date at position {row}, but the label {index[row]!r}. "
+            "Drop the row if it is a total or a heading."
+        )
     if not when.is_unique:
         twice = index[when.duplicated()][0]
         raise ValueError(f"{argument} has the date {show(twice)} more than once.")
@@ -97,7 +105,7 @@ def first_gap(when: pd.Index) -> int | None:
     elif isinstance(when, pd.DatetimeIndex):
         if when.freq is not None:
             return None
-        days = np.diff(when.values) / np.timedelta64(1, "D")
+        days = np.diff(in_utc(when)) / np.timedelta64(1, "D")
         # Weekends and holidays are no gaps in daily data; a lost month is one.
         skips = _skips(days, 31 if np.median(days) < 6 else 0)
     else:
@@ -125,28 +133,33 @@ def _count_periods(labels: Array) -> Array:
 
 
 def _parse(index: pd.Index) -> pd.Index | None:
-    """Read labels that are dates held as text or objects."""
+    """Read dates held as text or objects. A stray label such as "Total" gets NaT."""
     present = index.dropna()
     if not len(present):
         return None
-    if isinstance(present[0], datetime.date):
-        return pd.to_datetime(index, utc=True)
-    text = index.astype(object).map(lambda x: x.strip() if isinstance(x, str) else x)
-    if re.fullmatch(r"\d{4}[ -]?[Qq][1-4]", str(present[0]).strip()):
+    typical = present[len(present) // 2]
+    if isinstance(typical, datetime.date):
+        return pd.to_datetime(index, utc=True, errors="coerce")
+    if not isinstance(typical, str):
+        return None
+    text = index.astype(str).str.strip()
+    if re.fullmatch(r"\d{4}[ -]?[Qq][1-4]", typical.strip()):
         quarters = text.str.replace(r"[ -]?[Qq]", "", regex=True)
-        numbers = pd.to_numeric(quarters, errors="coerce")
-        return numbers if numbers.notna().sum() == len(present) else None
-    readings = []
-    for layout in _DATE_FORMATS if isinstance(present[0], str) else ():
-        try:
-            readings.append(pd.to_datetime(text, format=layout, utc=True))
-        except (TypeError, ValueError):
-            continue
-    # 01/02/2024 has two readings: take the one in order with the most even spacing.
-    return min(readings, key=_irregularity, default=None)
+        readings = [pd.to_numeric(quarters, errors="coerce")]
+    else:
+        readings = [
+            pd.to_datetime(text, format=layout, utc=True, errors="coerce")
+            for layout in _DATE_FORMATS
+            if pd.notna(pd.to_datetime(typical.strip(), format=layout, errors="coerce"))
+        ]
+        # 01/02/2024 has two readings: prefer the complete, ordered and even one.
+        readings.sort(key=_irregularity)
+    if readings and readings[0].notna().sum() >= 0.8 * len(present):
+        return readings[0]
+    return None
 
 
-def _irregularity(dates: pd.DatetimeIndex) -> tuple[bool, float]:
-    dates = dates.dropna()
-    ordered = dates.is_monotonic_increasing or dates.is_monotonic_decreasing
-    return not ordered, np.abs(np.diff(dates.asi8)).max(initial=0)
+def _irregularity(dates: pd.DatetimeIndex) -> tuple[int, bool, float]:
+    read = dates.dropna()
+    ordered = read.is_monotonic_increasing or read.is_monotonic_decreasing
+    return -len(read), not ordered, np.abs(np.diff(read.asi8)).max(initial=0)

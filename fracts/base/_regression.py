@@ -120,13 +120,12 @@ class RegressionModel(Model):
             exog = (
                 exog.to_frame().T if set(exog.index) >= set(names) else exog.to_frame()
             )
-        if isinstance(exog, pd.DataFrame) and self._sample.labels is not None:
-            exog = exog.rename(columns=name_of)
-            if set(exog) >= set(names):
-                exog = exog[names]
-            else:
-                absent = [name for name in names if name not in exog]
+        if isinstance(exog, pd.DataFrame | dict):
+            exog = pd.DataFrame(exog).rename(columns=name_of)
+            absent = [name for name in names if name not in exog]
+            if 0 < len(absent) < len(names):
                 raise ValueError(f"exog lacks the columns {absent}.")
+            exog = exog if absent else exog[names]
         values, _, labels = as_columns(exog, "exog", "x")
         if np.ndim(exog) == 1 and labels is None and len(names) > 1:
             values = values.T
@@ -168,8 +167,8 @@ class RegressionResults(Results):
         Parameters
         ----------
         exog : DataFrame, dict or array_like, optional
-            New data; by default the estimation sample. Labelled columns are matched
-            by name, others by position. Rows with missing values give NaN.
+            New data; by default the estimation sample. Columns are matched by name,
+            or by position if no name matches. Rows with missing values give NaN.
         transform : bool
             For a model from a formula, apply the formula to ``exog``.
 

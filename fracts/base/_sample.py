@@ -56,11 +56,8 @@ def clean(columns: Columns, missing: Missing, *arguments: str) -> Sample:
     notes: list[str] = []
     when = None
     if labels is not None:
-        rows, when, notes = time_order(
-            labels, np.isnan(values).all(axis=1), arguments[0]
-        )
-        if missing == "raise" and len(rows) < len(labels):
-            raise ValueError(f"{arguments[0]} has blank rows, and missing='raise'.")
+        blank = np.isnan(values).all(axis=1)
+        rows, when, notes = time_order(labels, blank, missing, arguments[0])
         if len(rows) < len(labels) or notes:
             values, labels = values[rows], labels[rows]
 
@@ -111,15 +108,15 @@ def clean(columns: Columns, missing: Missing, *arguments: str) -> Sample:
 
 
 def time_order(
-    labels: pd.Index, blank: Any, argument: str
+    labels: pd.Index, blank: Any, missing: Missing, argument: str
 ) -> tuple[Array, pd.Index | None, list[str]]:
     """Return the rows oldest first, their times if known, and any note."""
     rows = np.arange(len(labels))
-    if blank.any() and not isinstance(labels, pd.MultiIndex):
-        # A line with neither a date nor values is no observation.
-        rows = rows[~(blank & labels.isna())]
-        labels = labels[rows]
     when = _index.times(labels)
+    if when is not None and when.hasnans and missing != "raise":
+        # A line with neither a date nor values, such as a footnote, is no observation.
+        rows = rows[~(blank & when.isna())]
+        labels, when = labels[rows], when[rows]
     if when is None or not _index.is_reversed(when, labels, argument):
         return rows, when, []
     message = f"The dates of {argument} ran newest first and have been sorted."
@@ -157,4 +154,4 @@ def _number_regressors(values: Array) -> list[str]:
 
 
 def _rows(count: int) -> str:
-    return f"{count} row{'s' * (count != 1)}"
+    return "1 row" if count == 1 else f"{count} rows"

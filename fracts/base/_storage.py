@@ -5,12 +5,13 @@ arrays and public class names. It depends neither on the private layout of fract
 on the internals of pandas, statsmodels or patsy. docs/storage.md has the rules.
 """
 
-import datetime
 import importlib
 from typing import Any
 
 import numpy as np
 import pandas as pd
+
+from fracts.base._index import in_utc
 
 FORMAT = 1
 
@@ -51,10 +52,8 @@ def encode_labels(index: pd.Index | None) -> dict[str, Any] | None:
     elif isinstance(index, pd.DatetimeIndex):
         # pandas 2 and 3 hold named zones in different libraries, so keep the name.
         zone = getattr(index.tz, "key", None) or getattr(index.tz, "zone", None)
-        plain = {"kind": "dates", "values": index.values, "freq": index.freq}
+        plain = {"kind": "dates", "values": in_utc(index), "freq": index.freq}
         plain["tz"] = zone or index.tz
-        if zone is None and index.tz is not None and index.tz.utcoffset(None):
-            plain["tz"] = datetime.timezone(index.tz.utcoffset(None))
     else:
         plain = {"kind": "other", "values": np.asarray(index)}
     return plain | {"name": index.name}

@@ -64,7 +64,8 @@ def name_of(label: Any) -> str:
 def as_floats(column: Any, argument: str, name: str, index: pd.Index | None) -> Array:
     """Return a float copy of one column, with NaN for missing values."""
     if isinstance(column.dtype, np.dtype) and column.dtype.kind in "fiub":
-        return np.array(column, dtype=float)
+        # np.array alone does not copy a Series under pandas 2.
+        return np.asarray(column).astype(float)
     if column.dtype.kind == "c":
         raise TypeError(f"{argument} column {name!r} is complex; it must be real.")
     items = pd.Series(column).to_numpy(dtype=object)
@@ -76,7 +77,8 @@ def as_floats(column: Any, argument: str, name: str, index: pd.Index | None) -> 
             raise ValueError(
                 f"{argument} column {name!r} holds {str(items[row])!r} at "
                 f"{locate(index, row)}, which is not a number. "
-                f"Read the file with pandas.read_csv(..., {_remedy(items[row], name)})."
+                f"Read the file with pandas.read_csv(..., {_remedy(items[row], name)})"
+                + (", or skiprows= if that row is a heading." if row == 0 else ".")
             ) from None
     return out
 

@@ -130,6 +130,7 @@ class FDLS(RegressionModel):
             cov * np.outer(to_data, to_data),
             use_t=True,
             nobs=n,
+            df_model=k,
             df_resid=min(2 * m, n - 1) - k,
             notes=(*self._sample.notes, *self._notes(float(delta), exogeneity_pvalue)),
             bandwidth=m,
@@ -173,23 +174,26 @@ class FDLS(RegressionModel):
         return params, full
 
     def _notes(self, delta: float, exogeneity_pvalue: float) -> list[str]:
-        note = (
+        notes = [
             "The standard errors assume exogenous regressors: at low frequencies their "
             "innovations must be uncorrelated with those of the errors."
-        )
-        if exogeneity_pvalue < 0.05:
-            note += (
-                " The check rejects this at 5%, so the slopes may be biased and the "
-                "intervals cover less than stated. A smaller bandwidth lowers the bias."
+        ]
+        if exogeneity_pvalue < 0.01:
+            message = (
+                "The check rejects exogeneity at 1%, so the slopes may be biased and "
+                "the intervals cover less than stated. A smaller bandwidth lowers the "
+                "bias."
             )
-        if delta < 0.5:
-            return [note]
-        message = (
-            f"The residuals look nonstationary (memory {delta:.2f}, not below 0.5), so "
-            "the intervals are too short: at memory 0.8 a 95% interval covers about "
-            "85% of the time. Check with resid_memory(diff=1) that the residuals have "
-            "less memory than the regressors; if not, the regression is spurious."
-        )
-        if self.k_constant:
-            message += " The intercept has no standard error, as they have no mean."
-        return [note, warn(message)]
+            notes.append(warn(message))
+        if delta >= 0.5:
+            message = (
+                f"The residuals look nonstationary (memory {delta:.2f}), so the "
+                "intervals are too short: at memory 0.8 a 95% interval covers about "
+                "85% of the time. Check with resid_memory(diff=1) that the residuals "
+                "have less memory than the regressors; if not, the regression is "
+                "spurious."
+            )
+            if self.k_constant:
+                message += " Such errors leave the intercept without a standard error."
+            notes.append(warn(message))
+        return notes

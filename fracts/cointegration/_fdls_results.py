@@ -39,6 +39,7 @@ class FDLSResults(RegressionResults):
     """
 
     _title = "Narrow-band least squares (FDLS) cointegrating regression"
+    df_model: int
     bandwidth: int
     method: str
     cov_type: str

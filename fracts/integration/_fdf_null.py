@@ -27,7 +27,7 @@ LARGEST_ESTIMATED = 1000
 
 # Cases outside the tables are simulated when first asked for.
 REPLICATIONS = 20_000
-LARGEST_SIMULATED = 2000
+LARGEST_SIMULATED = 1000
 _SEED = 2002
 
 

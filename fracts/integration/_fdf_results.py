@@ -129,6 +129,8 @@ class FDFResults(HypothesisTestResults, WithLjungBox, Results):
         origin = "estimated by GMD"
         if self.d1 != self.d1_untrimmed:
             origin = f"trimmed from the GMD estimate {self.d1_untrimmed:.3f}"
+        if np.isnan(self.d1_bse):
+            return f"{self.d1:.3f}, {origin}; no interval (see the notes)"
         low, high = self.d1_conf_int(alpha)
         level = f"{100 * (1 - alpha):g}%"
         return f"{self.d1:.3f}, {origin}; {level} interval [{low:.3f}, {high:.3f}]"

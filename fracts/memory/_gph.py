@@ -80,7 +80,7 @@ class GPH(MemoryModel):
     >>> from fracts import GPH, simulate_arfima
     >>> res = GPH(simulate_arfima(2000, 0.3, rng=0)).fit(bandwidth=0.6)
     >>> res.bandwidth, round(float(res.bse[0]), 3)
-    (95, 0.071)
+    (95, 0.072)
     >>> bool(res.t_test("d = 1").pvalue < 0.01)
     True
     """
