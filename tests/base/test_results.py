@@ -1,0 +1,169 @@
+import csv
+import io
+import unicodedata
+from xml.etree import ElementTree
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+from statsmodels.base.model import LikelihoodModelResults, Model
+from statsmodels.iolib.summary2 import summary_col
+
+import fracts
+from fracts import FDF, FDLS, GMD, GPH
+from tests.cases import MODELS, REGRESSOR, VALUES, series
+
+NAMES = [
+    "S&P 500",
+    "a<b>",
+    "x_1^2",
+    "产出",
+    2020,
+    "50% {of} $x$ #1 ~\\",
+    "long " * 30 + "x",
+]
+
+
+def test_every_exported_model_is_among_the_cases():
+    exported = {name: getattr(fracts, name) for name in fracts.__all__}
+    models = {
+        n for n, c in exported.items() if isinstance(c, type) and issubclass(c, Model)
+    }
+    assert models == set(MODELS)
+
+
+def test_pandas_in_gives_labels_out(run):
+    res, plain = run(series()), run(VALUES)
+    assert isinstance(res, LikelihoodModelResults)
+    assert isinstance(res, getattr(fracts, type(res.model).__name__ + "Results"))
+    names = res.params.index.tolist()
+    for get in (
+        lambda r: r.params,
+        lambda r: r.bse,
+        lambda r: r.tvalues,
+        lambda r: r.pvalues,
+        lambda r: r.conf_int(0.1),
+        lambda r: r.cov_params(),
+    ):
+        assert get(res).index.tolist() == names
+        assert isinstance(get(plain), np.ndarray)
+        assert_allclose(get(res), get(plain))
+    assert type(res.model).__name__ in repr(res)
+    assert names[0] in str(summary_col([res, res], stars=True))
+
+
+def test_hypothesis_tests_agree_with_the_table(run):
+    res = run(series())
+    name, value, se = res.params.index[0], res.params.iloc[0], res.bse.iloc[0]
+    assert_allclose(res.t_test(f"{name} = -1e-1").tvalue, (value + 0.1) / se)
+    assert_allclose(
+        res.wald_test(f"{name} = -0.1").statistic, ((value + 0.1) / se) ** 2
+    )
+    assert_allclose(res.t_test(f"{name} = 0").pvalue, res.pvalues.iloc[0])
+    assert_allclose(res.wald_test(f"{name} = 0").pvalue, res.pvalues.iloc[0])
+    assert_allclose(res.t_test(np.eye(len(res.params))).pvalue, res.pvalues)
+    edge = res.conf_int(0.1).iloc[0, 1]
+    assert_allclose(res.f_test({name: edge}).statistic, ((edge - value) / se) ** 2)
+    assert_allclose(res.t_test({name: edge}).pvalue, 0.1)
+    with pytest.raises(ValueError, match=f"parameters are.*{name}"):
+        res.t_test("beta = 1")
+    with pytest.raises(ValueError, match="between 0 and 1"):
+        res.conf_int(95)
+
+
+def test_use_t_can_be_set():
+    res = GPH(VALUES).fit()
+    before = np.ptp(res.conf_int())
+    res.use_t = True
+    assert np.ptp(res.conf_int()) > before
+    assert "P>|t|" in str(res.summary())
+
+
+@pytest.mark.parametrize(
+    ("cls", "first", "second"),
+    [
+        (GPH, lambda m: m.fit(10), lambda m: m.fit(20)),
+        (GMD, lambda m: m.fit(), lambda m: m.fit((0, None, 1))),
+        (FDF, lambda m: m.test(lags=2), lambda m: m.test(lags=0)),
+    ],
+)
+def test_a_second_fit_leaves_the_first_alone(cls, first, second):
+    model = cls(series())
+    res = first(model)
+    before = str(res.summary()), res.params.to_dict()
+    second(model).remove_data()
+    assert (str(res.summary()), res.params.to_dict()) == before
+    assert str(first(model).summary()) == before[0]
+
+
+def columns(line):
+    return sum(1 + (unicodedata.east_asian_width(c) == "W") for c in line)
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_names_stay_text(run, name):
+    summary = run(1e100 * series(name=name)).summary()
+    text = summary.as_text()
+    assert max(map(columns, text.splitlines())) <= 80
+    assert str(name) in " ".join(text.split())
+    page = ElementTree.fromstring(f"<div>{summary.as_html()}</div>")
+    assert str(name) in [cell.text for cell in page.iter("td")]
+    assert str(name) in [
+        row[-1] for row in csv.reader(io.StringIO(summary.as_csv())) if row
+    ]
+
+
+def test_latex_escapes_cells_and_notes():
+    summary = GPH(series(name="S&P_1^2 <b> 5% {#$} ~\\")).fit().summary()
+    summary.add_extra_txt(["a_b & <i>"])
+    latex = summary.as_latex()
+    assert (
+        r"S\&P\_1\textasciicircum{}2 \textless{}b\textgreater{} 5\% \{\#\$\} "
+        r"\textasciitilde{}\textbackslash{}"
+    ) in latex
+    assert r"a\_b \& \textless{}i\textgreater{}" in latex
+    assert "a_b &amp; &lt;i&gt;" in summary.as_html()
+
+
+def regression(names, scale=1.0):
+    x = np.column_stack(
+        [scale * REGRESSOR, np.roll(REGRESSOR, 30), np.roll(REGRESSOR, 70)]
+    )
+    return FDLS(VALUES, pd.DataFrame(x, columns=names)).fit(20)
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_names_work_in_hypotheses_and_tables(name):
+    res = regression([name, "x", "xx"])
+    a, b, _ = res.params
+    assert_allclose(res.t_test(f"{name} = 1").effect, a)
+    assert_allclose(res.t_test(f"2 * {name} - x = 0.5").effect, 2 * a - b)
+    lines = str(res.summary()).splitlines()
+    assert max(map(columns, lines)) <= 80
+    assert all(columns(line) == 80 for line in lines if f"{a:.4f}" in line)
+
+
+def test_small_integers_as_names():
+    res = regression([0, 1, 2])
+    assert_allclose(res.t_test("1 = 0").tvalue, res.tvalues["1"])
+    assert_allclose(res.t_test("0 = 1.0").tvalue, (res.params["0"] - 1) / res.bse["0"])
+    with pytest.raises(ValueError, match="may be a number or the parameter"):
+        res.t_test("0 = 1")
+
+
+def test_chained_equalities_are_two_restrictions():
+    res = regression(["a", "b", "c"])
+    chained, listed = res.wald_test("a = b = c"), res.wald_test(["a = b", "b = c"])
+    assert chained.df_num == 2
+    assert_allclose(chained.statistic, listed.statistic)
+
+
+def test_joint_tests_do_not_depend_on_units():
+    plain, scaled = (regression(["a", "b", "c"], scale) for scale in (1, 1e30))
+    assert_allclose(*(res.wald_test("a = 0, b = 0").pvalue for res in (plain, scaled)))
+
+
+def test_univariate_models_refuse_formulas():
+    with pytest.raises(TypeError, match="no formula"):
+        GPH.from_formula("y ~ 1", {"y": VALUES})

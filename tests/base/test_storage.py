@@ -1,0 +1,118 @@
+import copy
+import io
+import json
+import pickle
+import pickletools
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+
+from fracts import FDLS, GMD, GPHResults
+from fracts.base import _storage
+from tests.base.test_inputs import OTHERS, TIMES
+from tests.cases import QUARTERS, REGRESSOR, VALUES, N, estimate, series
+
+SAVED = Path(__file__).parent / "saved"
+
+
+def dump(res, **options):
+    file = io.BytesIO()
+    res.save(file, **options)
+    return file.getvalue()
+
+
+def reload(res, **options):
+    return res.load(io.BytesIO(dump(res, **options)))
+
+
+@pytest.mark.parametrize("y", [series(), VALUES], ids=["series", "array"])
+def test_round_trip(run, y, tmp_path):
+    res = run(y)
+    res.save(tmp_path / "res.pickle")
+    for back in (res.load(tmp_path / "res.pickle"), copy.deepcopy(res)):
+        assert str(back.summary()) == str(res.summary())
+        assert type(back.params) is type(res.params)
+        assert_allclose(back.cov_params(), res.cov_params())
+        assert_allclose(estimate(back.model).params, res.params)
+
+
+@pytest.mark.parametrize("kind", [*TIMES, *OTHERS])
+def test_labels_survive(kind):
+    res = GMD(series((TIMES | OTHERS)[kind])).fit()
+    pd.testing.assert_series_equal(reload(res).resid, res.resid)
+
+
+def test_remove_data_keeps_the_summary_and_spares_the_original(run):
+    res = run(series())
+    back = reload(res, remove_data=True)
+    assert str(back.summary()) == str(res.summary())
+    pd.testing.assert_frame_equal(back.conf_int(), res.conf_int())
+    assert back.model.endog is None
+    assert getattr(back, "resid", None) is None
+    assert len(dump(res)) - len(dump(back)) >= 8 * N
+    assert_allclose(estimate(res.model).params, res.params)
+    with pytest.raises(ValueError, match="removed"):
+        estimate(back.model)
+
+
+@pytest.fixture
+def data():
+    regime = pd.Categorical(np.repeat(["b", "a"], N // 2), ["b", "a"])
+    columns = {"y": VALUES, "x": 50 + REGRESSOR, "regime": regime, "secret": "s3cret"}
+    return pd.DataFrame(columns, QUARTERS)
+
+
+@pytest.mark.parametrize("remove_data", [False, True])
+@pytest.mark.parametrize("formula", ["y ~ np.log(x)", "y ~ center(x) + regime"])
+def test_formulas_predict_after_loading(data, formula, remove_data):
+    res = FDLS.from_formula(formula, data).fit()
+    assert b"s3cret" not in dump(res)
+    back = reload(reload(res, remove_data=remove_data))
+    assert_allclose(back.predict(data[:5]), res.fittedvalues[:5])
+
+
+def test_a_local_function_spoils_only_predictions(data):
+    def half(x):
+        return x / 2
+
+    res = FDLS.from_formula("y ~ half(x)", data).fit()
+    back = reload(res)
+    assert str(back.summary()) == str(res.summary())
+    with pytest.raises(ValueError, match="'half' is not defined"):
+        back.predict(data)
+
+
+def test_files_name_no_private_class(run):
+    texts = [arg for _, arg, _ in pickletools.genops(dump(run(series())))]
+    modules = {
+        t for t in texts if isinstance(t, str) and t.startswith(("fracts", "statsm"))
+    }
+    assert modules == {"fracts.base._storage"}
+
+
+def test_a_newer_format_is_refused(run, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr(_storage, "FORMAT", 99)
+        file = dump(run(VALUES))
+    with pytest.raises(ValueError, match="Upgrade fracts"):
+        pickle.loads(file)
+
+
+@pytest.mark.parametrize("name", json.loads((SAVED / "expected.json").read_text()))
+def test_files_of_released_formats_open_whole(name):
+    expected = json.loads((SAVED / "expected.json").read_text())[name]
+    res = GPHResults.load(SAVED / f"{name}.pickle")
+    for attribute, value in expected.items():
+        found = getattr(res, attribute)
+        if isinstance(found, pd.Series):
+            assert {str(k): v for k, v in found.items()} == pytest.approx(value)
+        else:
+            assert json.dumps(found) == json.dumps(value)
+    assert f"{res.params.iloc[0]:.4f}" in str(res.summary())
+    if name.endswith("FDLS"):
+        frame = {"x": [1.0], "regime": ["a"]}
+        assert_allclose(res.predict(frame), res.params["Intercept"])
+        assert res.resid_memory().nobs == res.nobs

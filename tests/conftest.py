@@ -1,0 +1,54 @@
+import os
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import settings
+
+from tests import cases
+
+settings.register_profile(
+    "fracts", derandomize=True, max_examples=25, deadline=None, database=None
+)
+settings.load_profile("fracts")
+
+DATA = Path(
+    os.environ.get("FRACTS_DATA", Path(__file__).parents[2] / "shared" / "data")
+)
+
+
+def read(name, **options):
+    if not (DATA / name).exists():
+        pytest.skip(f"{name} is not in FRACTS_DATA; docs/validation.md has its source")
+    return pd.read_csv(DATA / name, index_col=0, **options)
+
+
+@pytest.fixture
+def rng():
+    return np.random.default_rng(0)
+
+
+@pytest.fixture
+def nile():
+    return read("nile_minima.csv")["level"]
+
+
+@pytest.fixture
+def fx():
+    return np.log(read("exchange_rates.csv", parse_dates=True))
+
+
+@pytest.fixture
+def unemployment():
+    return read("nelson_plosser.csv")["unemploy"]
+
+
+@pytest.fixture(params=list(cases.MODELS))
+def model(request):
+    return cases.MODELS[request.param]
+
+
+@pytest.fixture
+def run(model):
+    return lambda y, **options: cases.estimate(model(y, **options))
