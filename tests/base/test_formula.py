@@ -80,6 +80,11 @@ def test_a_level_found_only_in_trimmed_rows(data):
     )
 
 
+# y depends on the current x, so the check rightly objects to the lagged one alone.
+misspecified = pytest.mark.filterwarnings("ignore:The check rejects exogeneity")
+
+
+@misspecified
 def test_lags_reach_into_incomplete_rows(data):
     data.iloc[0, 0] = np.nan
     assert fit("y ~ x.shift(1)", data).resid.index.equals(QUARTERS[1:])
@@ -119,6 +124,7 @@ def test_dates_are_no_regressor(data):
         fit("y ~ x + date", data.assign(date=QUARTERS.to_timestamp()))
 
 
+@misspecified
 def test_rows_are_sorted_before_transforms(data):
     with pytest.warns(DataWarning, match="newest first"):
         res = fit("y ~ x.shift(1)", data[::-1])
