@@ -2,7 +2,7 @@
 
 Usage: python scripts/fdf_tables.py
 
-Rewrites fracts/integration/fdf_tables.npz, in about half an hour on two cores. Each
+Rewrites fracts/integration/fdf_tables.npz, in about 40 minutes on two cores. Each
 cell has its own seed, so the result does not depend on the number of processes.
 """
 
