@@ -1,12 +1,14 @@
 """The base class of all results, and the wrapper that labels them."""
 
 import os
+import pickle
 from typing import IO, Any, ClassVar, TypeVar, cast
 
 import numpy as np
 from scipy import stats
 from statsmodels.base import model as sm_model
-from statsmodels.iolib.smpickle import load_pickle, save_pickle
+from statsmodels.iolib.openfile import get_file_obj
+from statsmodels.iolib.smpickle import load_pickle
 
 from fracts.base import _options, _storage
 from fracts.base._hypotheses import restrictions
@@ -198,7 +200,9 @@ class Results(sm_model.LikelihoodModelResults):
         saved = self._from_state(self._state())
         if remove_data:
             saved.remove_data()
-        save_pickle(saved, fname)
+        with get_file_obj(fname, "wb") as file:
+            # NumPy 1 cannot read the arrays that NumPy 2 writes under protocol 5.
+            pickle.dump(saved, file, protocol=4)
 
     @classmethod
     def load(cls, fname: _File) -> Any:
