@@ -27,6 +27,10 @@ _NO_LAGS_CAVEAT = (
     "No lags were chosen. Negative short-run correlation that is too weak to be "
     "selected also makes this test reject: see whether lags=1 agrees."
 )
+_SELECTION_CAVEAT = (
+    "The p-value treats the chosen lags as given. With AIC, or in a short series, a 5% "
+    "test can then reject a true null about 7% of the time."
+)
 _D1_CAVEAT = (
     "With lags the interval for d1 is approximate, and too short if the short-run "
     "dynamics are persistent."
@@ -161,8 +165,8 @@ class FDF(UnivariateModel):
         pvalue = null.cdf(stat / units)
 
         notes += _trend_notes(y, form, d1, fit)
-        if criterion and not p and pvalue < 0.1:
-            notes.append(_NO_LAGS_CAVEAT)
+        if criterion and pvalue < 0.1:
+            notes += _selection_notes(criterion, p, self.nobs)
         names = ["phi", *(f"diff.L{i + 1}" for i in range(p))]
         names += _TREND_NAMES[: form.regressed]
         to_data = np.where(np.arange(len(names)) > p, scale, 1.0)
@@ -260,6 +264,13 @@ def _rate(nobs: int, gap: float, estimated: bool) -> float:
     if not estimated and math.isclose(gap, 0.5):
         return math.sqrt(nobs * math.log(nobs))
     return nobs ** (0.5 if estimated else max(gap, 0.5))
+
+
+def _selection_notes(criterion: str, lags: int, nobs: int) -> list[str]:
+    """Say where a rejection may be due to the choice of lags."""
+    if not lags:
+        return [_NO_LAGS_CAVEAT]
+    return [_SELECTION_CAVEAT] if criterion == "aic" or nobs < 100 else []
 
 
 def _trend_notes(y: Array, form: Form, d1: float, fit: _Regression) -> list[str]:

@@ -22,10 +22,10 @@ from fracts.numerics._simulation import largest_root
 from fracts.numerics._trends import detrend
 from fracts.numerics._types import Array
 
-ARMA_CAVEAT = (
-    "With ARMA terms the interval for d is approximate. It is too short where an AR or "
-    "MA root is near one, which can imitate long memory: with an AR coefficient of 0.8 "
-    "a 95% interval covers about 70% of the time at n = 250 and 90% at n = 1000."
+_ARMA_CAVEAT = (
+    "With ARMA terms the intervals are too short, most of all where a root near one "
+    "can imitate long memory. At n = 250 and 1000, a 95% interval for d covers 87% and "
+    "90% of the time with an AR coefficient of 0.5, and 61% and 85% with 0.8."
 )
 
 
@@ -214,7 +214,7 @@ class GMD(UnivariateModel):
             use_t=False,
             nobs=self.nobs,
             df_resid=self.nobs - len(names) - terms,
-            notes=(*self._sample.notes, *notes, *[ARMA_CAVEAT] * (p + q > 0)),
+            notes=(*self._sample.notes, *notes, *[_ARMA_CAVEAT] * (p + q > 0)),
             order=(p, None, q),
             trend=trend,
             nlags=nlags,

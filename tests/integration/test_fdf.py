@@ -123,6 +123,13 @@ def test_a_level_or_drift_that_is_not_allowed_for():
     assert_allclose(moved.stat, FDF(Y).test(0, **options).stat)
 
 
+def test_a_rejection_after_choosing_lags_carries_its_caveat(rng):
+    noise = simulate_arfima(300, 0, ar=[0.5, -0.4], rng=rng)
+    assert "treats the chosen lags as given" in FDF(noise).test(0, lags="aic").notes[0]
+    assert FDF(noise).test(0).notes == ()
+    assert "lags=1 agrees" in FDF(noise).test(0, max_lags=0).notes[0]
+
+
 def test_summary_states_the_test():
     res = FDF(Y).test()
     text = " ".join(str(res.summary()).split())
