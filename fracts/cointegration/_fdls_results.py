@@ -27,8 +27,8 @@ class FDLSResults(RegressionResults):
     bandwidth : int
         The highest Fourier index used.
     delta, delta_bandwidth
-        The local Whittle estimate of the memory of the errors that the covariance
-        uses, and its bandwidth.
+        The leverage-adjusted local Whittle estimate of the memory of the errors that
+        the covariance uses, and its bandwidth.
     exogeneity_stat, exogeneity_pvalue, exogeneity_df
         An F test that the innovations of regressors and errors are uncorrelated at the
         first ``delta_bandwidth`` frequencies.
@@ -87,7 +87,7 @@ class FDLSResults(RegressionResults):
         inference for long-run relationships, section 2.
         """
         model: Any = estimator(method)
-        self.model._columns(1)
+        self.model._columns(1)  # refuses results whose data were removed
         sample = self.model._sample
         residuals = sample._replace(
             values=self.resid[:, None].copy(),
@@ -106,7 +106,8 @@ class FDLSResults(RegressionResults):
                 + f"{self.exogeneity_stat:.2f}, p-value "
                 + f"{format_pvalue(self.exogeneity_pvalue)} (null: exogenous)"
             )
-        memory = f"{self.delta:.3f} (local Whittle, m = {self.delta_bandwidth})"
+        wide = self.delta_bandwidth
+        memory = f"{self.delta:.3f} (leverage-adjusted local Whittle, m = {wide})"
         return [
             ("Dependent series", self.model.endog_names),
             self._sample_fact(self.nobs),
