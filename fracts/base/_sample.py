@@ -1,7 +1,7 @@
 """The input layer: from users' data to a clean sample."""
 
 from collections import Counter
-from typing import Any, Literal, NamedTuple, TypeAlias
+from typing import Any, Literal, NamedTuple, TypeAlias, get_args
 
 import numpy as np
 import pandas as pd
@@ -12,6 +12,7 @@ from fracts.base._warnings import DataWarning, warn
 from fracts.numerics._types import Array
 
 Missing: TypeAlias = Literal["trim", "raise", "drop"]
+MISSING = get_args(Missing)
 
 
 class Sample(NamedTuple):
@@ -51,7 +52,7 @@ def regression(endog: Any, exog: Any, missing: Missing) -> Sample:
 
 def clean(columns: Columns, missing: Missing, *arguments: str) -> Sample:
     """Order the rows and apply ``missing``; ``arguments`` name the columns' source."""
-    _options.choice("missing", missing, ("trim", "raise", "drop"))
+    _options.choice("missing", missing, MISSING)
     values, names, labels = columns
     notes: list[str] = []
     when = None

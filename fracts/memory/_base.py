@@ -1,6 +1,6 @@
 """What the semiparametric estimators share: the band, its checks and the results."""
 
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, ClassVar, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -25,12 +25,12 @@ class Band(NamedTuple):
     m: int
     diff: int
     trim: int
-    nobs: int
 
 
 class MemoryResults(Results):
     """A semiparametric estimate of d."""
 
+    _cov_types: ClassVar[dict[str, str]]  # each cov_type, in words
     bandwidth: int
     diff: int
     trim: int
@@ -55,6 +55,7 @@ class MemoryResults(Results):
                 f"m = {last} (Fourier frequencies {self.trim + 1} to {last})",
             ),
             *self._method_facts(),
+            ("Standard error", f"{self.cov_type} ({self._cov_types[self.cov_type]})"),
             (
                 "Null hypothesis",
                 'd = 0 in the table; t_test("d = 1") tests a unit root',
@@ -69,34 +70,32 @@ class MemoryModel(UnivariateModel):
     """An estimator of d from the periodogram near frequency zero."""
 
     def _band(
-        self, bandwidth: Any, default: float, diff: Any, trim: Any, fewest: int
+        self, bandwidth: Any, default: float, diff: Any, trim: Any, pool: int | None
     ) -> Band:
-        """Return the band, which must hold at least ``fewest`` ordinates."""
-        diff, trim = (
-            _options.integer("diff", diff, 0),
-            _options.integer("trim", trim, 0),
-        )
-        x = rescale(self._columns(2 * (trim + fewest) + diff)[0])[0]
+        """Return a band of at least three ordinates, or three whole blocks of them.
+
+        An estimator that takes logs of blocks gives ``pool``: each block then needs
+        power. Otherwise the band as a whole does.
+        """
+        diff = _options.integer("diff", diff, 0)
+        trim = _options.integer("trim", trim, 0)
+        block = pool or 1
+        lowest = trim + 3 * block
+        x = rescale(self._columns(2 * lowest + diff)[0])[0]
         name = f"endog {self.endog_names!r}"
         require_variation(x, f"{name} is constant")
         if diff:
             x = np.diff(x, diff)
             require_variation(x, f"{name} is an exact trend, which diff={diff} removes")
-        m = _options.bandwidth(
-            bandwidth, default, self.nobs, trim + fewest, len(x) // 2
-        )
+        m = _options.bandwidth(bandwidth, default, self.nobs, lowest, len(x) // 2)
+        m -= (m - trim) % block
         ordinates = _fourier.periodogram(x, m)[trim:]
-        self._require_power(ordinates.max())
-        return Band(
-            ordinates, _fourier.frequencies(len(x), m)[trim:], m, diff, trim, self.nobs
-        )
-
-    def _require_power(self, ordinate: float) -> None:
-        if ordinate < _NO_POWER:
+        if ordinates.reshape(-1, pool or m - trim).max(axis=1).min() < _NO_POWER:
             raise nothing_random(
                 f"The periodogram of {self.endog_names!r} is zero within the band, as "
                 "that of an exactly periodic series is"
             )
+        return Band(ordinates, _fourier.frequencies(len(x), m)[trim:], m, diff, trim)
 
     def _results(
         self,
@@ -115,7 +114,7 @@ class MemoryModel(UnivariateModel):
             np.array([d + band.diff]),
             np.array([[variance]]),
             use_t,
-            nobs=band.nobs,
+            nobs=self.nobs,
             bandwidth=band.m,
             diff=band.diff,
             trim=band.trim,

@@ -35,6 +35,7 @@ class GPHResults(MemoryResults):
     """
 
     _title = "Log-periodogram (GPH) estimate of the memory parameter d"
+    _cov_types = _COV_TYPES
     pool: int
     regressor: str
 
@@ -42,7 +43,6 @@ class GPHResults(MemoryResults):
         pooled = f", in blocks of {self.pool}" if self.pool > 1 else ""
         return [
             ("Regression", f"log periodogram on {_REGRESSORS[self.regressor]}{pooled}"),
-            ("Standard error", f"{self.cov_type} ({_COV_TYPES[self.cov_type]})"),
         ]
 
 
@@ -124,16 +124,11 @@ class GPH(MemoryModel):
         pool = _options.integer("pool", pool, 1)
         _options.choice("regressor", regressor, _REGRESSORS)
         _options.choice("cov_type", cov_type, _COV_TYPES)
-        band = self._band(bandwidth, 0.5, diff, trim, fewest=3 * pool)
+        band = self._band(bandwidth, 0.5, diff, trim, pool)
         points = len(band.ordinates) // pool
-        band = band._replace(m=band.trim + points * pool)
-        ordinates, lam = (
-            band.ordinates[: points * pool],
-            band.frequencies[: points * pool],
-        )
-        self._require_power(ordinates.reshape(points, pool).max(axis=1).min())
+        lam = band.frequencies
         z = -2 * np.log(2 * np.sin(lam / 2) if regressor == "sin" else lam)
-        fit = log_periodogram(ordinates, z, pool)
+        fit = log_periodogram(band.ordinates, z, pool)
         if cov_type == "ols":
             noise = fit.resid @ fit.resid / (points - 2)
         else:

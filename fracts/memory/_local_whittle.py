@@ -35,12 +35,12 @@ class LocalWhittleResults(MemoryResults):
     """
 
     _title = "Local Whittle estimate of the memory parameter d"
+    _cov_types = _COV_TYPES
     bounds: tuple[float, float]
 
     def _method_facts(self) -> list[tuple[str, str]]:
         return [
             ("Search range", "d from {:g} to {:g}".format(*self.bounds)),
-            ("Standard error", f"{self.cov_type} ({_COV_TYPES[self.cov_type]})"),
         ]
 
 
@@ -112,7 +112,7 @@ class LocalWhittle(MemoryModel):
         LocalWhittleResults
         """
         _options.choice("cov_type", cov_type, _COV_TYPES)
-        band = self._band(bandwidth, DEFAULT_BANDWIDTH, diff, trim, fewest=3)
+        band = self._band(bandwidth, DEFAULT_BANDWIDTH, diff, trim, pool=None)
         if bounds is None:
             bounds = (_whittle.BOUNDS[0] + band.diff, _whittle.BOUNDS[1] + band.diff)
         bounds = _options.interval("bounds", bounds)

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from fracts.base import _options
-from fracts.base._sample import Missing
+from fracts.base._sample import MISSING, Missing
 from fracts.base._warnings import FractsWarning, warn
 from fracts.memory._methods import Method, estimator
 
@@ -51,7 +51,7 @@ def estimate_memory(
     [0.3, 0.3, 0.3]
     """
     model = estimator(method)
-    _options.choice("missing", missing, ("trim", "raise", "drop"))
+    _options.choice("missing", missing, MISSING)
     frame = pd.DataFrame(data)
     rows, errors = [], []
     with warnings.catch_warnings():
