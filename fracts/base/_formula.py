@@ -71,7 +71,7 @@ class Regressors:
                 factors = self._design().factor_infos.values()
             learnt = any(f.categories or f.state["transforms"] for f in factors)
         except ValueError:
-            learnt = False
+            learnt = True  # cannot be told while a function is absent
         dummy = pd.DataFrame(1.0, index=[0, 1], columns=self._rows.columns)
         plain = all(dtype.kind in "fiu" for dtype in self._rows.dtypes)
         rows = dummy if plain and not learnt else self._rows

@@ -105,9 +105,10 @@ def first_gap(when: pd.Index) -> int | None:
     elif isinstance(when, pd.DatetimeIndex):
         if when.freq is not None:
             return None
-        days = np.diff(in_utc(when)) / np.timedelta64(1, "D")
-        # Weekends and holidays are no gaps in daily data; a lost month is one.
-        skips = _skips(days, 31 if np.median(days) < 6 else 0)
+        skips = _skips_in_days(np.diff(in_utc(when)) / np.timedelta64(1, "D"))
+    elif 1e7 <= when[0] < 3e7:  # labels such as 19740131
+        year, rest = np.divmod(when.to_numpy(dtype=float), 10_000)
+        skips = _skips_in_days(np.diff(365 * year + 30.4 * (rest // 100) + rest % 100))
     else:
         skips = _skips(np.diff(_count_periods(when.to_numpy(dtype=float))), 0)
     return int(skips.argmax()) if skips.any() else None
@@ -118,13 +119,13 @@ def _skips(steps: Array, tolerated: float) -> Array:
     return steps > max(1.7 * np.median(steps), tolerated)
 
 
+def _skips_in_days(days: Array) -> Array:
+    # Weekends and holidays are no gaps in daily data; a lost month is one.
+    return _skips(days, 31 if np.median(days) < 6 else 0)
+
+
 def _count_periods(labels: Array) -> Array:
-    """Count months for labels such as 197401, quarters for 19741, days for 19740131."""
-    if 1e7 <= labels[0] < 3e7:
-        year, rest = np.divmod(labels, 10_000)
-        days = 365 * year + 30.4 * (rest // 100) + rest % 100
-        # As for dates, daily data skip only where a month is lost.
-        return days if np.median(np.diff(days)) >= 6 else np.arange(len(labels))
+    """Count months for labels such as 197401, and quarters for 19741."""
     for base, periods in ((100, 12), (10, 4)):
         year, period = np.divmod(labels, base)
         if year[0] >= 1000 and period.min() >= 1 and period.max() <= periods:

@@ -1,8 +1,8 @@
 """The format of saved models and results.
 
 A file is a pickle of one call to ``restore`` with plain data: built-in types, NumPy
-arrays and public class names. It depends neither on the private layout of fracts nor
-on the internals of pandas, statsmodels or patsy. docs/storage.md has the rules.
+arrays, public class names, and the frequency and time zone of the index. It holds no
+private class of fracts, statsmodels or patsy. docs/storage.md has the rules.
 """
 
 import importlib

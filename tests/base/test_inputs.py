@@ -193,6 +193,17 @@ def test_absent_periods(kind):
         GPH(series(TIMES[kind]).iloc[np.r_[:8, 9:N]])
 
 
+@pytest.mark.parametrize("as_numbers", [False, True])
+def test_daily_data_warn_only_of_a_lost_month(as_numbers):
+    def build(days):
+        numbers = pd.Index(days.strftime("%Y%m%d").astype(int), name="date")
+        return GPH(series(numbers if as_numbers else days))
+
+    build(TRADING)
+    with pytest.warns(DataWarning, match="gap between"):
+        build(pd.bdate_range("2020-01-01", periods=N + 30).delete(range(40, 70)))
+
+
 def test_faulty_dates_are_named(run):
     with pytest.warns(DataWarning, match="between 1981Q4 and 1982Q2"):
         run(series().drop(QUARTERS[[8, 30]]))

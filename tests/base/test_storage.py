@@ -18,6 +18,10 @@ from tests.cases import QUARTERS, REGRESSOR, VALUES, N, estimate, series
 SAVED = Path(__file__).parent / "saved"
 
 
+def third(x):
+    return x / 3
+
+
 def dump(res, **options):
     file = io.BytesIO()
     res.save(file, **options)
@@ -83,6 +87,15 @@ def test_a_local_function_spoils_only_predictions(data):
     assert str(back.summary()) == str(res.summary())
     with pytest.raises(ValueError, match="'half' is not defined"):
         back.predict(data)
+
+
+def test_removing_data_while_a_function_is_absent_keeps_predictions(data, monkeypatch):
+    res = FDLS.from_formula("y ~ center(third(x))", data).fit()
+    back = reload(res)
+    with monkeypatch.context() as patch:
+        patch.delitem(globals(), "third")
+        back.remove_data()
+    assert_allclose(back.predict(data[:5]), res.fittedvalues[:5])
 
 
 def test_files_name_no_private_class(run):
